@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+LAYERS := api cli configs flows ledger methods models records reports store tasks
+
+.PHONY: demo test test-peers lint docs
+
+demo: .venv/ready
+	$(BIN)/enginelife demo demo-fleet
+
+test: .venv/ready-test
+	$(BIN)/python -m pytest -q -n 2 --dist loadgroup
+
+test-peers: .venv/ready-test .venv/ready-lint
+	$(BIN)/python -m pytest -q -m peers
+
+docs: .venv/ready
+	$(BIN)/python docs/generate.py
+
+# mypy does not follow the package mapping of pyproject.toml, so it is shown a tree of links.
+lint: .venv/ready-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/typed/enginelife
+	for layer in $(LAYERS); do ln -sfn ../../../$$layer build/typed/enginelife/$$layer; done
+	MYPYPATH=build/typed $(BIN)/mypy --explicit-package-bases -p enginelife
+	PYTHONPATH=build/typed $(BIN)/lint-imports --no-cache
+
+.venv/ready: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) .
+	touch $@
+
+.venv/ready-%: .venv/ready
+	$(INSTALL) ".[$*]"
+	touch $@
