@@ -1,0 +1,24 @@
+"""Array types, and the decorator that compiles a sequential kernel."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+# A law that takes a number or an array, and gives back the same.
+Real = TypeVar("Real", float, Floats)
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use and keep the machine code on disk.
+
+    numba renews that cache only when the function's own file changes, so a kernel calls no kernel of another module.
+    """
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
