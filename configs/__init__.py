@@ -1,0 +1,1 @@
+"""Fleet, case and material files: their schemas and units."""

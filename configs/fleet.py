@@ -1,0 +1,218 @@
+"""`fleet.toml`: stands, designs, parts and corrections."""
+
+import json
+import math
+import unicodedata
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from itertools import combinations
+from pathlib import Path
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, model_validator
+
+from .design import Design, Threshold
+from .errors import ConfigError, closest
+from .schema import Moment, Offset, Settings, Text, Zone, check, mistake, parse_toml, read_text
+from .stand import Stand, path_pattern
+
+
+class Installation(Settings):
+    engine: Text
+    start: Moment | None = Field(default=None, alias="from")
+    """When the part went on. Default: before any record."""
+    until: Moment | None = None
+    """When it came off; exclusive. Default: it is still on."""
+
+
+class Part(Settings):
+    design: Text
+    engine: Text | None = None
+    """The engine that it has always been on. Otherwise give `installed`."""
+    installed: tuple[Installation, ...] | None = None
+    """Its periods on engines. An empty list is a spare on the shelf."""
+    prior: dict[str, Any] = Field(default_factory=dict)
+    """Use from before the first record, by method, without the life factor."""
+
+    @model_validator(mode="after")
+    def _one_whereabouts(self) -> Self:
+        if (self.engine is None) == (self.installed is None):
+            raise ValueError("needs either engine or installed")
+        return self
+
+
+class Correction(Settings):
+    """What you know about a record that its file does not show."""
+
+    exclude: Text | None = None
+    """Books nothing for this record. The text is the reason."""
+    date: Moment | None = None
+    """When the record starts."""
+    like: Text | None = None
+    """Books another record's loads in place of this one's, which may be unreadable or have no file."""
+    joins: Text | None = None
+    """The record that this second logger's file belongs to, where names and stamps do not show it."""
+    offset: Offset | None = None
+    """What to add to this second logger's times. Wins over its stand's."""
+    reason: Text | None = None
+    """Needed for every correction but `exclude`."""
+
+    @model_validator(mode="after")
+    def _explained(self) -> Self:
+        others = any(value is not None for value in (self.date, self.like, self.joins, self.offset))
+        if self.exclude is not None and self.like is not None:
+            raise ValueError("cannot both exclude a record and book it like another")
+        if self.exclude is None and not others:
+            raise ValueError("corrects nothing; give exclude, date, like, joins or offset")
+        if self.exclude is None and self.reason is None:
+            raise ValueError('needs its reason, like reason = "logger clock was not set"')
+        return self
+
+
+class FleetFile(Settings):
+    name: str | None = None
+    """Default: the folder's name."""
+    watch: Threshold = 0.8
+    """Life used from which a part is on watch."""
+    timezone: Zone = "UTC"
+    """The zone of every date and time that names none."""
+    units: Literal["si", "us"] = "si"
+    """The units that commands and reports show. JSON and SQL are always in SI."""
+    ignore: tuple[Text, ...] = ()
+    """Patterns of files below `records/` that are no records."""
+    stands: dict[str, Stand] = Field(default_factory=dict)
+    designs: dict[str, Design] = Field(default_factory=dict)
+    parts: dict[str, Part] = Field(default_factory=dict)
+    records: dict[str, Correction] = Field(default_factory=dict)
+    """Corrections, by path below `records/`."""
+
+
+@dataclass(frozen=True)
+class Period:
+    """A part's time on one engine, in seconds since 1970."""
+
+    engine: str
+    start: float
+    until: float
+
+    @property
+    def always(self) -> bool:
+        return self.start == -math.inf and self.until == math.inf
+
+
+@dataclass(frozen=True)
+class FleetConfig:
+    """A checked `fleet.toml`. `stand_texts` holds each stand as written, in JSON, to be kept with its records."""
+
+    folder: Path
+    text: str
+    settings: FleetFile
+    stand_texts: dict[str, str]
+    corrections: dict[str, Correction]
+
+    @property
+    def file(self) -> Path:
+        return self.folder / "fleet.toml"
+
+    @property
+    def name(self) -> str:
+        return self.settings.name or self.folder.resolve().name
+
+    def epoch(self, moment: datetime) -> float:
+        return (moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(self.settings.timezone))).timestamp()
+
+    def periods(self, serial: str) -> list[Period]:
+        part = self.settings.parts[serial]
+        if part.engine is not None:
+            return [Period(plain_path(part.engine), -math.inf, math.inf)]
+        return [
+            Period(
+                plain_path(on.engine),
+                self.epoch(on.start) if on.start else -math.inf,
+                self.epoch(on.until) if on.until else math.inf,
+            )
+            for on in part.installed or ()
+        ]
+
+    @cached_property
+    def ignored(self) -> list[str]:
+        """The `ignore` patterns as regular expressions."""
+        return [path_pattern(glob).pattern for glob in self.settings.ignore]
+
+    def ignores(self, file: str) -> bool:
+        return any(path_pattern(glob).fullmatch(file) for glob in self.settings.ignore)
+
+    def stand_of(self, file: str) -> str | None:
+        return next((name for name, stand in self.settings.stands.items() if stand.pattern.fullmatch(file)), None)
+
+
+def plain_path(name: str) -> str:
+    """A path below `records/` as the ledger spells it on every system."""
+    return unicodedata.normalize("NFC", name.strip().replace("\\", "/"))
+
+
+def load_fleet_config(folder: Path) -> FleetConfig:
+    file = folder / "fleet.toml"
+    if not file.is_file():
+        raise ConfigError(f"{folder}: holds no fleet.toml. `enginelife init` drafts one from the records.")
+    text = read_text(file)
+    table = parse_toml(text, file)
+    settings = check(FleetFile, table, file)
+    stand_texts = {name: _stand_text(stand, settings.timezone) for name, stand in table.get("stands", {}).items()}
+    corrections = {plain_path(name).removeprefix("records/"): fix for name, fix in settings.records.items()}
+    if len(corrections) < len(settings.records):
+        raise mistake(file, ("records",), "two corrections name the same record")
+    config = FleetConfig(folder, text, settings, stand_texts, corrections)
+    _check_stands(config)
+    _check_parts(config)
+    _check_corrections(config)
+    return config
+
+
+def _stand_text(stand: dict[str, Any], zone: str) -> str:
+    clock = stand.get("time", {})
+    clock = clock if isinstance(clock, dict) else {"column": clock}
+    return json.dumps({**stand, "time": {"zone": zone, **clock}}, sort_keys=True)
+
+
+def _check_stands(config: FleetConfig) -> None:
+    stands, designs = config.settings.stands, config.settings.designs
+    leading = [name for name, stand in stands.items() if stand.joins is None]
+    for name, stand in stands.items():
+        if stand.joins is not None and stand.joins not in leading:
+            cause = f'"{stand.joins}" is not a stand with records of its own. {closest(stand.joins, leading)}'
+            raise mistake(config.file, ("stands", name, "joins"), cause)
+        for design in stand.designs or ():
+            if design not in designs:
+                cause = f'no design "{design}". {closest(design, designs)}'
+                raise mistake(config.file, ("stands", name, "designs"), cause)
+
+
+def _check_parts(config: FleetConfig) -> None:
+    designs = config.settings.designs
+    for serial, part in config.settings.parts.items():
+        if part.design not in designs:
+            cause = f'no design "{part.design}". {closest(part.design, designs)}'
+            raise mistake(config.file, ("parts", serial, "design"), cause)
+        periods = config.periods(serial)
+        for number, period in enumerate(periods):
+            if period.until <= period.start:
+                raise mistake(config.file, ("parts", serial, "installed", number), "until must come after from")
+        for one, other in combinations(periods, 2):
+            if one.start < other.until and other.start < one.until:
+                cause = f"the part is on {one.engine} and {other.engine} at once. Give the earlier period an until."
+                raise mistake(config.file, ("parts", serial, "installed"), cause)
+
+
+def _check_corrections(config: FleetConfig) -> None:
+    for name, correction in config.corrections.items():
+        if correction.like is None:
+            continue
+        if "/" not in name:
+            raise mistake(config.file, ("records", name), 'must name its engine, like "E1/run7"')
+        model = config.corrections.get(plain_path(correction.like))
+        if model and model.like is not None:
+            cause = f'"{correction.like}" is itself booked like another; name a record with samples of its own'
+            raise mistake(config.file, ("records", name, "like"), cause)

@@ -1,0 +1,221 @@
+"""How one test stand writes its files."""
+
+import re
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from . import units
+from .schema import Duration, Offset, PressureDifference, Ratio, Settings, Text, Zone, measured, written
+
+CHAMBER = "chamber_pressure"
+# The channels with a fixed meaning. A flow may be by mass or by volume.
+FIXED_CHANNELS: dict[str, tuple[units.Kind, ...]] = {
+    CHAMBER: (units.PRESSURE,),
+    "coolant_pressure": (units.PRESSURE,),
+    "hot_wall_temperature": (units.TEMPERATURE,),
+    "cold_wall_temperature": (units.TEMPERATURE,),
+    "closeout_temperature": (units.TEMPERATURE,),
+    "coolant_temperature": (units.TEMPERATURE,),
+    "coolant_flow": (units.MASS_FLOW, units.VOLUME_FLOW),
+}
+_WORST_WHEN_LOW = ("closeout_temperature", "coolant_flow")
+
+ColumnName = str | int
+
+
+def channel_conversion(channel: str, unit: str) -> units.Conversion:
+    """How to bring a channel's unit to SI. Raises ValueError if the unit cannot belong to that channel."""
+    *others, usual = FIXED_CHANNELS.get(channel, (None,))[::-1]
+    for kind in others:
+        if kind and units.is_unit(unit) and units.conversion(unit).si == units.si_unit(kind):
+            return units.conversion(unit, kind)
+    return units.conversion(unit, usual)
+
+
+def _column_name(value: Any) -> Any:
+    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+        raise ValueError("must be a column's name, or its position")
+    if isinstance(value, int) and value < 1:
+        raise ValueError("positions count from 1")
+    return value
+
+
+class Sensor(Settings):
+    """One column of a file."""
+
+    column: ColumnName
+    """Its name, with or without its unit; its path; or its position, from 1."""
+    unit: str | None = None
+    """Wins over the unit in the file."""
+
+    _check_column = field_validator("column", mode="before")(_column_name)
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return value if isinstance(value, dict | Sensor) else {"column": value}
+
+
+class Channel(Settings):
+    """A channel: a column's name, `{ column, unit }`, or a list of either when several sensors measure it."""
+
+    sensors: tuple[Sensor, ...] = Field(min_length=1)
+    """The sensors. `column` and `unit` are short for this, and `column` may be a list."""
+    worst: Literal["highest", "lowest"] | None = None
+    """Which live sensor counts at each instant: the highest, except for `closeout_temperature` and `coolant_flow`."""
+    optional: bool = False
+    """Whether a file may lack the column. It is then not measured, instead of the record being rejected."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if not isinstance(value, dict | Channel):
+            return {"sensors": value if isinstance(value, list) else [value]}
+        if not isinstance(value, dict) or "sensors" in value:
+            return value
+        own = {key: value[key] for key in ("worst", "optional") if key in value}
+        sensor = {key: setting for key, setting in value.items() if key not in own}
+        if isinstance(sensor.get("column"), list):
+            return {**own, "sensors": [{**sensor, "column": column} for column in sensor["column"]]}
+        return {**own, "sensors": [sensor]}
+
+
+class Clock(Settings):
+    """Where a file keeps its time. Every key is optional where the file makes it plain."""
+
+    column: ColumnName | None = None
+    """The column of elapsed time, epoch time, date-time or time of day."""
+    unit: str | None = None
+    """The unit of a numeric time column."""
+    date_column: ColumnName | None = None
+    """The column of dates, where they stand apart from the time of day."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year, where a date could be read in two ways."""
+    rate: Annotated[float, measured(units.FREQUENCY), Field(gt=0)] | None = None
+    """The sample rate, for files with no time at all."""
+    zone: Zone | None = None
+    """The time zone of stamps that name none. Default: the fleet's `timezone`."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"column": value} if isinstance(value, str | int) else value
+
+    @field_validator("column", "date_column", mode="before")
+    @classmethod
+    def _check_column(cls, value: Any) -> Any:
+        return None if value is None else _column_name(value)
+
+    @field_validator("unit")
+    @classmethod
+    def _check_unit(cls, unit: str | None) -> str | None:
+        if unit is not None:
+            units.conversion(unit, units.TIME)
+        return unit
+
+
+class Reading(Settings):
+    """What it takes to turn a file into samples."""
+
+    time: Clock = written({})
+    """Where the time is."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where numbers such as 5,000 leave it open."""
+    encoding: str | None = None
+    """The encoding of text files, if it is not recognised."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _check_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            b"time".decode(encoding or "utf-8", "replace")
+        except (LookupError, ValueError):
+            raise ValueError(f'"{encoding}" is not an encoding; write it like "cp1252"') from None
+        return encoding
+
+
+class Detection(Settings):
+    """What counts as a firing, in chamber pressure above its resting level."""
+
+    min_pressure: PressureDifference = written("3 bar")
+    """Anything lower is a purge or a cold flow."""
+    min_share: Annotated[Ratio, Field(gt=0, lt=1)] = 0.18
+    """So is anything under this share of the record's burn level."""
+    min_duration: Duration = written("0.2 s")
+    """Anything shorter is a pop, and is only flagged."""
+    min_gap: Duration = written("1.5 s")
+    """Two burns closer than this are one ragged firing."""
+
+
+class Repairs(Settings):
+    """The repairs made to signals. The stored samples stay raw."""
+
+    spike_samples: int = Field(default=3, ge=0, le=25, strict=True)
+    """The most samples that a spike can have; 0 keeps spikes."""
+    spike_duration: Duration = written("0.65 s")
+    """The longest that a spike can last. Slower logs therefore keep every row."""
+    edges: bool = True
+    """Whether to replace absurd first and last samples."""
+    max_offset: Annotated[Ratio, Field(ge=0, lt=1)] = 0.2
+    """The largest zero offset, as a share of the burn level; 0 removes none."""
+    undershoot: bool = True
+    """Whether to raise chamber pressure that swings below zero to zero."""
+    max_hole: Duration = written("5 s")
+    """The longest hole to bridge, and at most a quarter of the firing that it falls in."""
+    dead_sensors: bool = True
+    """Whether to drop readings that are flat, frozen, at a rail or mostly missing."""
+    stamps: bool = True
+    """Whether to spread repeated stamps over their interval, instead of keeping them as steps."""
+
+
+class Stand(Reading):
+    files: Text
+    """A pattern on the path below `records/`, in any letter case; `*` crosses folders. The first match reads a file."""
+    channels: dict[str, Channel] = Field(min_length=1)
+    """The column of each channel."""
+    firing: Detection = written({})
+    """What counts as a firing."""
+    repairs: Repairs = written({})
+    """How signals are repaired."""
+    designs: tuple[str, ...] | None = None
+    """The only designs that these records concern, such as a vessel's own log. Default: all."""
+    joins: str | None = None
+    """The stand whose records these files belong to, as a second logger of the same tests."""
+    offset: Offset | None = None
+    """With `joins`: what to add to these files' times to bring them to the other logger's clock."""
+
+    @model_validator(mode="after")
+    def _check_units(self) -> Self:
+        for name, channel in self.channels.items():
+            for sensor in channel.sensors:
+                try:
+                    if sensor.unit is not None:
+                        channel_conversion(name, sensor.unit)
+                except ValueError as error:
+                    raise ValueError(f"channel {name}: {error}") from None
+        if self.offset is not None and self.joins is None:
+            raise ValueError("offset needs joins, the stand whose clock it refers to")
+        return self
+
+    @cached_property
+    def pattern(self) -> re.Pattern[str]:
+        return path_pattern(self.files)
+
+    def worst_is_lowest(self, channel: str) -> bool:
+        worst = self.channels[channel].worst
+        return worst == "lowest" if worst else channel in _WORST_WHEN_LOW
+
+
+def path_pattern(glob: str) -> re.Pattern[str]:
+    """A glob as an expression that captures what each run of `*` stands for."""
+    pieces = re.findall(r"\*\*/|\*+|\?|\[!?[\w-]+\]|.", glob.strip().replace("\\", "/").removeprefix("./"))
+    wild = {"**/": "(.*/|)", "?": "."}
+    expression = ""
+    for piece in pieces:
+        if piece in wild or piece.startswith("*"):
+            expression += wild.get(piece, "(.*)")
+        else:
+            expression += piece.replace("!", "^") if len(piece) > 1 else re.escape(piece)
+    try:
+        return re.compile(expression, re.IGNORECASE | re.DOTALL)
+    except re.error:
+        return re.compile(re.escape(glob), re.IGNORECASE)

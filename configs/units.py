@@ -1,0 +1,241 @@
+"""Units as engineers spell them, turned into SI. Pressures inside are gauge."""
+
+import math
+import re
+import threading
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+ATMOSPHERE = 101325.0
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a quantity measures. In a `difference`, degrees and absolute pressures have no zero point."""
+
+    name: str
+    si: str
+    example: str
+    difference: bool = False
+
+
+PRESSURE = Kind("pressure", "Pa", "3000 psi")
+PRESSURE_DIFFERENCE = Kind("pressure difference", "Pa", "500 psi", difference=True)
+STRESS = Kind("stress", "Pa", "24.5 ksi", difference=True)
+TEMPERATURE = Kind("temperature", "K", "1325 degF")
+TEMPERATURE_DIFFERENCE = Kind("temperature difference", "K", "650 degF", difference=True)
+LENGTH = Kind("length", "m", "0.028 in")
+TIME = Kind("time", "s", "240 s")
+FREQUENCY = Kind("rate", "1/s", "100 Hz")
+MASS_FLOW = Kind("mass flow", "kg/s", "12 kg/s")
+VOLUME_FLOW = Kind("volume flow", "m**3/s", "40 L/s")
+RATIO = Kind("ratio", "", "1.5 %")
+EXPANSION = Kind("thermal expansion", "1/K", "9.5e-6 1/degF", difference=True)
+CONDUCTIVITY = Kind("thermal conductivity", "W/(m*K)", "320 W/(m K)", difference=True)
+SPECIFIC_HEAT = Kind("specific heat", "J/(kg*K)", "385 J/(kg K)", difference=True)
+DENSITY = Kind("density", "kg/m**3", "9130 kg/m^3")
+_NAMED = [PRESSURE, TEMPERATURE, LENGTH, TIME, FREQUENCY, MASS_FLOW, VOLUME_FLOW, RATIO]
+
+_SPELLINGS = {
+    "psi": "psi, lbf/in2, lb/in2, lbs/in2, lb/sqin",
+    "ksi": "ksi, kpsi",
+    "Mpsi": "msi, mpsi",
+    "bar": "bar, bars",
+    "mbar": "mbar",
+    "Pa": "pa, pascal",
+    "hPa": "hpa",
+    "kPa": "kpa",
+    "MPa": "mpa, n/mm2",
+    "GPa": "gpa",
+    "atm": "atm",
+    "torr": "torr",
+    "kgf/cm**2": "kgf/cm2, kg/cm2",
+    "degC": "c, degc, celsius, degcelsius, centigrade, oc",
+    "degF": "f, degf, fahrenheit, degfahrenheit, of",
+    "degR": "r, degr, rankine, degrankine",
+    "K": "k, degk, kelvin, kelvins",
+    "inch": 'in, in., inch, inches, "',
+    "thou": "mil, mils, thou",
+    "ft": "ft, foot, feet",
+    "m": "m, meter, meters, metre, metres",
+    "cm": "cm",
+    "mm": "mm, millimeter, millimeters, millimetre, millimetres",
+    "um": "um, micron, microns",
+    "s": "s, sec, secs, second, seconds",
+    "ms": "ms, msec, millis, millisec, millisecond, milliseconds",
+    "us": "us, usec, micros, microsec, microsecond, microseconds",
+    "ns": "ns, nsec, nanos, nanosecond, nanoseconds",
+    "min": "min, mins, minute, minutes",
+    "hour": "h, hr, hrs, hour, hours",
+    "day": "d, day, days",
+    "Hz": "hz",
+    "kHz": "khz",
+    "1/min": "rpm, rev/min, r/min",
+    "percent": "%, percent, pct",
+    "ppm": "microstrain, ue, ustrain",
+    "dimensionless": "1, -, in/in, mm/mm, m/m",
+    "kg": "kg",
+    "lb": "lb, lbm, lbs",
+    "lbf": "lbf",
+    "N": "n, newton, newtons",
+    "V": "v, volt, volts",
+    "A": "a, amp, amps",
+    "liter": "l, litre, liter",
+    "liter/min": "lpm",
+    "gallon/min": "gpm",
+    "Btu": "btu",
+    "degree": "deg",
+}
+_PINT_NAME = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split(", ")}
+_DATUM = re.compile(r"(.+?)[-_(\[]?(g|gauge|gage|a|abs|absolute|d|diff)[)\]]?")
+_DIFFERENCE = re.compile(r"(?:delta_?|δ)(.+)")
+_POWER = r"(?:(?:\^|\*\*)?-?\d(?:\.\d)?)"
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_LOCK = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """SI value = value × scale + shift."""
+
+    scale: float
+    shift: float
+    si: str
+
+
+@dataclass(frozen=True)
+class _Unit:
+    conversion: Conversion
+    difference_only: bool = False
+
+
+def conversion(unit: str, kind: Kind | None = None) -> Conversion:
+    """How to bring `unit` to SI. Raises ValueError if it is no unit, or not one of `kind`."""
+    parsed = _parse(unit)
+    if parsed is None:
+        raise ValueError(f'"{unit}" is not a unit' + (f'; write a {kind.name} like "{kind.example}"' if kind else ""))
+    found = parsed.conversion
+    if kind is None:
+        return found
+    if found.si != si_unit(kind):
+        raise ValueError(f'"{unit}" is not a unit of {kind.name}; write it like "{kind.example}"')
+    if parsed.difference_only and not kind.difference:
+        raise ValueError(f'"{unit}" is a difference, and a {kind.name} is needed; write it like "{kind.example}"')
+    return Conversion(found.scale, 0.0, found.si) if kind.difference else found
+
+
+def quantity(text: object, kind: Kind | None) -> float:
+    """The SI value of a text such as "24.5 ksi"."""
+    if kind is RATIO and isinstance(text, int | float) and not isinstance(text, bool) and math.isfinite(text):
+        return float(text)
+    number, unit = split_quantity(text, kind)
+    if not unit and kind is RATIO:
+        return number
+    if not unit:
+        raise ValueError(f'"{text}" has no unit; write it like "{(kind or PRESSURE).example}"')
+    to_si = conversion(unit, kind)
+    # Rounding makes one quantity the same number in every unit, so that it falls on the same side of a threshold.
+    value = float(f"{number * to_si.scale + to_si.shift:.14g}")
+    if not math.isfinite(value):
+        raise ValueError(f'"{text}" is too large')
+    if kind is TEMPERATURE and value <= 0:
+        raise ValueError(f'"{text}" is below absolute zero')
+    return value
+
+
+def split_quantity(text: object, kind: Kind | None = None) -> tuple[float, str]:
+    example = (kind or PRESSURE).example
+    if not isinstance(text, str):
+        raise ValueError(f'{text} has no unit; write it in quotes, like "{example}"')
+    match = _QUANTITY.fullmatch(text.replace("−", "-")[:200])
+    if match and re.match(r"[,']\d|\d{3}\b", match[2]):
+        raise ValueError(f'"{text}" is ambiguous; use a decimal point and no thousands separator, like "{example}"')
+    if not match or re.search(r"__|_\.|_$", match[1]):
+        raise ValueError(f'"{text}" is not a number with a unit, like "{example}"')
+    return float(match[1].replace("_e", "e")), match[2]
+
+
+def is_unit(text: str) -> bool:
+    return _parse(text) is not None
+
+
+def is_common_unit(text: str) -> bool:
+    """Whether a lone word is among the usual spellings. Stricter than `is_unit`, to which "pc" is a parsec."""
+    return _simple(_fold(text)) is not None
+
+
+def si_unit(kind: Kind) -> str:
+    return _from_pint(kind.si or "dimensionless").si
+
+
+def describe(si: str) -> str:
+    """The plain name of what an SI unit measures."""
+    return next((kind.name for kind in _NAMED if si_unit(kind) == si), si)
+
+
+def _fold(text: str) -> str:
+    plain = unicodedata.normalize("NFKC", re.sub("[º˚]|Â°|\ufffd", "°", text)).casefold()
+    plain = re.sub(r"°|degrees?|deg\.|grad(?= ?c)", "deg", plain).replace("μ", "u").replace("ε", "e")
+    return re.sub(r"[\s^]|\*\*|(?<=deg)_", "", plain)
+
+
+def _simple(folded: str) -> tuple[str, str] | None:
+    """Pint's name for a usual spelling, and what qualifies it: gauge (g), absolute (a), a difference (d) or nothing."""
+    if folded in _PINT_NAME:
+        return _PINT_NAME[folded], ""
+    if (match := _DIFFERENCE.fullmatch(folded)) and match[1] in _PINT_NAME:
+        return _PINT_NAME[match[1]], "d"
+    match = _DATUM.fullmatch(folded)
+    if match and _PINT_NAME.get(match[1]) in ("psi", "ksi", "bar", "mbar", "Pa", "hPa", "kPa", "MPa", "kgf/cm**2"):
+        return _PINT_NAME[match[1]], match[2][0]
+    return None
+
+
+@cache
+def _parse(text: str) -> _Unit | None:
+    if not text.strip() or len(text) > 60:
+        return None
+    name, datum = _simple(_fold(text)) or (_compound(text), "")
+    try:
+        found = _from_pint(name)
+    except Exception:  # Pint's parser raises many unrelated types on text that is no unit.
+        return None
+    if datum == "a":
+        return _Unit(Conversion(found.scale, -ATMOSPHERE, found.si))
+    return _Unit(found, difference_only=datum == "d" and found.si == "K")
+
+
+def _compound(text: str) -> str:
+    """Pint's spelling of a product such as "W/m2 K". Whatever follows a slash is in the denominator."""
+    plain = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", text)).replace("−", "-")
+    plain = re.sub(r"(°|deg(?:rees?)?) *(?=[CFKR]\b)", "deg", plain.strip())
+    factors = []
+    for place, side in enumerate(plain.split("/")):
+        for word in re.findall(r"(?:\*\*|\^-|\.\d|-\d|[^\s()*·⋅.-])+", side):
+            match = re.fullmatch(rf"([^\W\d]+|%|1)({_POWER})?", word)
+            if not match:
+                return "?"
+            name = _PINT_NAME.get(_fold(match[1]), match[1])
+            name = {"degC": "K", "degF": "degR"}.get(name, name)
+            power = float((match[2] or "1").lstrip("^*")) * (-1 if place else 1)
+            factors.append(f"({name})**{power}")
+    return "*".join(factors) or "?"
+
+
+@cache
+def _from_pint(name: str) -> Conversion:
+    with _LOCK:
+        units = _registry()
+        zero, million = (units.Quantity(value, units.parse_units(name)).to_base_units() for value in (0.0, 1e6))
+        si = f"{million.units:~C}"
+    si = {"kg/m/s**2": "Pa", "kg*m/s**2": "N"}.get(si, si)
+    return Conversion(float(f"{(million.magnitude - zero.magnitude) / 1e6:.15g}"), float(zero.magnitude), si)
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
