@@ -1,0 +1,1 @@
+"""From a test stand's file to clean channels and firings."""

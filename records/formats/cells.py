@@ -1,0 +1,74 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...configs.errors import RecordError
+from ...models.arrays import Floats
+
+CellKind = Literal["empty", "number", "stamp", "text"]
+
+BLANKS = ["", "nan", "NaN", "NAN", "-nan", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-", "--", "---", "?"]
+_BLANK = {blank.casefold() for blank in BLANKS} | {"inf", "-inf", "+inf"}
+_GROUPING = "[ '’\u00a0\u202f\u2009]"
+_NUMBER = re.compile(
+    rf"[-+−]?(?:\d{{1,3}}(?:(?:[.,]|{_GROUPING})\d{{3}})+(?:[.,]\d*)?|\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+]?\d+)?"
+)
+_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_MONTH = r"[^\W\d]{3,9}\.?"
+_STAMP = re.compile(
+    rf"(?:[^\W\d]{{2,9}},? )?(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d\d?\.?[- ]?{_MONTH}[- ]?\d{{2,4}}"
+    rf"|{_MONTH} +\d\d?,? +\d{{4}}|\d{{8}}T\d{{4}})[\w :.,+/-]{{0,40}}"
+    r"|\d+:\d\d(?::\d\d)?(?:[.,:]\d+)?\s?(?:[ap]\.?m\.?)?",
+    re.IGNORECASE,
+)
+
+
+def cell_kind(cell: str) -> CellKind:
+    cell = cell.strip()
+    if len(cell) > 80:
+        return "text"
+    if _NUMBER.fullmatch(cell):
+        return "number"
+    if cell.casefold() in _BLANK:
+        return "empty"
+    return "stamp" if _STAMP.fullmatch(cell) else "text"
+
+
+def shown_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark that these numbers prove, if any: 1,234 proves none."""
+    for cell in map(str.strip, cells):
+        marks = [mark for mark in cell if mark in ".,"]
+        if marks and _NUMBER.fullmatch(cell) and not _GROUPED.fullmatch(cell):
+            return {".": ",", ",": "."}[marks[0]] if len(marks) > 1 and marks[0] == marks[-1] else marks[-1]
+    return None
+
+
+def unproved_mark(cells: Sequence[str], separator: str) -> None:
+    """Refuse a column such as 0, 500, 5,000 when nothing in the file shows its decimal mark."""
+    stripped = [cell.strip() for cell in cells]
+    whole_numbers = any(cell.isdigit() for cell in stripped)
+    for cell in stripped:
+        if _GROUPED.fullmatch(cell) and ("," in cell or (whole_numbers and separator != ",")):
+            raise RecordError(
+                f'the mark in "{cell}" could be a decimal mark or a thousands separator. '
+                'Set decimal = "." or decimal = "," on its stand.'
+            )
+
+
+def to_numbers(cells: pa.Array | pa.ChunkedArray, decimal: str) -> Floats:
+    """Text cells as numbers. A cell that is no number is NaN."""
+    text = pc.replace_substring(pc.utf8_trim_whitespace(cells), "−", "-")
+    grouping = f"(?:[{'.' if decimal == ',' else ','}]|{_GROUPING})"
+    grouped = pc.match_substring_regex(text, rf"^[-+]?[1-9]\d{{0,2}}(?:{grouping}\d{{3}})+(?:[{decimal}]\d*)?$")
+    if pc.any(grouped).as_py():
+        text = pc.if_else(grouped, pc.replace_substring_regex(text, grouping, ""), text)
+    text = pc.replace_substring_regex(pc.replace_substring(text, ",", "."), "[dD]", "e")
+    readable = pc.match_substring_regex(text, r"^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?$")
+    numbers = pc.cast(pc.if_else(readable, text, pa.scalar(None, pa.string())), pa.float64())
+    return np.array(numbers.to_numpy(zero_copy_only=False), dtype=np.float64)

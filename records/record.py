@@ -1,0 +1,49 @@
+"""A record as the methods see it: clean channels in SI on one time axis, and its firings."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..models.arrays import Floats
+from .flags import Flag
+from .signals.firings import Firing
+from .signals.health import Lapse
+
+
+@dataclass(frozen=True)
+class Channel:
+    """`values` are bridged throughout; in the `lapses` they are not to be believed."""
+
+    values: Floats
+    si: str
+    lapses: tuple[Lapse, ...] = ()
+
+
+@dataclass(frozen=True)
+class Record:
+    """`zero` is the first sample's time on the first file's clock. `doubt` says why firings may have been missed."""
+
+    time: Floats
+    channels: dict[str, Channel]
+    firings: list[Firing]
+    zero: float = 0.0
+    doubt: str | None = None
+    flags: tuple[Flag, ...] = ()
+
+    def windows(self) -> list[slice]:
+        """Each firing with its chill-down and soak-back: the samples up to halfway to its neighbours."""
+        halfway = [(before.end_s + after.start_s) / 2 for before, after in pairwise(self.firings)]
+        bounds = [0, *np.searchsorted(self.time, halfway).tolist(), self.time.size]
+        return [slice(first, stop + 1) for first, stop in pairwise(bounds)] if self.firings else []
+
+    def problem(self, name: str, firing: Firing | None = None) -> str | None:
+        """Why a channel cannot be used during a firing, or without one, throughout the record."""
+        if name not in self.channels:
+            return f"{name} was not recorded"
+        for lapse in self.channels[name].lapses:
+            if firing is None or lapse.during(firing) > 0:
+                whole = lapse.start <= self.time[0] and lapse.end >= self.time[-1]
+                span = "" if whole else f" from {max(lapse.start, 0):.1f} to {min(lapse.end, self.time[-1]):.1f} s"
+                return f"{name} {lapse.cause}{span}"
+        return None

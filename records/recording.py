@@ -1,0 +1,28 @@
+"""A file's raw samples, each signal on its time axis. This is what the store keeps of a record."""
+
+from dataclasses import dataclass
+
+from ..models.arrays import Floats
+from .flags import Flag
+from .table import Label
+
+
+@dataclass(frozen=True)
+class Signal:
+    """Readings in the file's own unit and order. `axis` is the place of their times in the recording's `axes`."""
+
+    label: Label
+    axis: int
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Times are seconds after `origin`, itself in seconds since 1970, or None where the file holds no date."""
+
+    format: str
+    clock: str
+    origin: float | None
+    axes: list[Floats]
+    signals: list[Signal]
+    flags: list[Flag]

@@ -1,0 +1,1 @@
+"""Repairs of single signals, and the search for firings."""
