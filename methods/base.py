@@ -1,0 +1,224 @@
+"""What every life method provides. The ledger knows methods through this interface alone."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
+
+from pydantic import Field
+
+from ..configs import units
+from ..configs.design import ReferencePoint
+from ..configs.errors import ConfigError, closest
+from ..configs.material import Material
+from ..configs.schema import Settings, Text, mistake
+from ..models.arrays import Floats
+from ..records.flags import Flag
+from ..records.record import Record
+from ..records.signals.firings import Firing
+
+# Data are taken to hold this far beyond their stated range, which is about what a thermocouple can tell.
+TEMPERATURE_MARGIN = 15.0
+
+
+class MethodSettings(Settings):
+    station: Text | None = None
+    """A name, such as "throat". Needed where a design lists the method more than once."""
+    channels: dict[str, str] = Field(default_factory=dict)
+    """Other channels to use at this station, like `{ hot_wall_temperature = "barrel_wall" }`."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a method takes from the design or case around its table, and where that table stands."""
+
+    file: Path
+    place: tuple[str | int, ...]
+    material: Material | None = None
+    life_factor: float = 1.0
+    reference_point: ReferencePoint | None = None
+
+    def mistake(self, cause: str, *keys: str) -> ConfigError:
+        return mistake(self.file, (*self.place, *keys), cause)
+
+    def material_with(self, properties: Iterable[str]) -> Material:
+        if self.material is None:
+            raise self.mistake('needs a material beside it, like material = "narloy-z"')
+        self.material.require(properties, f"{'.'.join(map(str, self.place))} in {self.file.name}")
+        return self.material
+
+
+@dataclass(frozen=True)
+class Load:
+    """What the strain step keeps of one firing, or where `firing` is None, of a whole record.
+
+    A flag of level `unknown` makes the part incomplete. Such a load may have no values.
+    """
+
+    firing: int | None
+    values: dict[str, Floats] = field(default_factory=dict)
+    flags: tuple[Flag, ...] = ()
+
+    @classmethod
+    def unknown(cls, firing: int | None, cause: str, values: dict[str, Floats] | None = None) -> "Load":
+        return cls(firing, values or {}, (Flag("unknown_load", f"{cause}.", "unknown"),))
+
+    def scalar(self, name: str) -> float:
+        return float(self.values[name][0])
+
+
+@dataclass(frozen=True)
+class Usage:
+    """A state in plain figures. `mode` leads now; `by_mode` is each mode's share of life; `measures` are in SI."""
+
+    life_used: float
+    mode: str
+    by_mode: dict[str, float]
+    measures: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Counted:
+    """Cycles of one quantity, for the `cycles` view."""
+
+    quantity: str
+    low: Floats
+    high: Floats
+    count: Floats
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Whole repeats survived (None if unbounded), and the mode that then ends life."""
+
+    remaining: int | None
+    mode: str
+
+    @property
+    def order(self) -> float:
+        return float("inf") if self.remaining is None else self.remaining
+
+
+@dataclass(frozen=True)
+class Result:
+    """One step of a case's calculation. The key ends in its SI unit."""
+
+    key: str
+    label: str
+    value: float | str | None
+
+
+@dataclass(frozen=True)
+class Assessment:
+    method: str
+    results: list[Result]
+    tables: dict[str, list[dict[str, Any]]]
+    flags: list[Flag]
+
+
+S = TypeVar("S", bound=MethodSettings)
+State = TypeVar("State")
+
+
+class Method(ABC, Generic[S]):
+    """A method with its settings. Every method answers a case; a `FleetMethod` also books records."""
+
+    name: ClassVar[str]
+    Table: ClassVar[type[MethodSettings]]
+    CaseLoad: ClassVar[type[Settings]]
+
+    def __init__(self, settings: S, context: Context) -> None:
+        self.settings, self.context = settings, context
+        # The material's properties that the results rest on.
+        self.properties: tuple[str, ...] = ()
+
+    @abstractmethod
+    def assess(self, load: Any) -> Assessment:
+        """Answer a case whose `[load]` is a `CaseLoad`."""
+
+    def assumptions(self, names: Iterable[str] | None = None) -> list[Flag]:
+        material = self.context.material
+        return [
+            Flag(
+                "assumed_property", f"{name} of {material.name} is an assumption ({material.properties[name].source})."
+            )
+            for name in (self.properties if names is None else names)
+            if material and material.properties[name].assumed
+        ]
+
+    def outside_data(self, names: Iterable[str], coldest: float, hottest: float) -> list[Flag]:
+        """A flag if these temperatures go beyond the valid range of any of these properties."""
+        assert self.context.material is not None
+        valid = {name: self.context.material.properties[name].valid for name in names}
+        flags = []
+        if hot := [name for name, (_, high) in valid.items() if hottest > high + TEMPERATURE_MARGIN]:
+            flags.append(Flag("above_data", f"{hottest:.0f} K is above the data for {', '.join(hot)}.", "warning"))
+        if cold := [name for name, (low, _) in valid.items() if coldest < low - TEMPERATURE_MARGIN]:
+            flags.append(Flag("below_data", f"{coldest:.0f} K is below the data for {', '.join(cold)}."))
+        return flags
+
+
+class FleetMethod(Method[S], Generic[S, State]):
+    """Records go through `strain`, one by one and in any order; their loads go through `advance`, in order."""
+
+    Prior: ClassVar[type[Settings]]
+    # Whether loads are firings. If not, they are whole records, with or without a firing in them.
+    by_firing: ClassVar[bool] = True
+
+    @abstractmethod
+    def needs(self) -> dict[str, units.Kind | None]:
+        """The channels that it reads, by the names that the stands give them."""
+
+    @abstractmethod
+    def strain_inputs(self) -> object:
+        """All that `strain` depends on beside the record, for its cache key."""
+
+    @abstractmethod
+    def strain(self, record: Record) -> list[Load]: ...
+
+    @abstractmethod
+    def start(self, prior: Any) -> State:
+        """The state of a part with the use that a `Prior` describes."""
+
+    @abstractmethod
+    def advance(self, state: State, load: Load) -> tuple[State, list[Flag], Counted | None]:
+        """Book a load, life factor included. `state` itself is left as it is."""
+
+    @abstractmethod
+    def usage(self, state: State) -> Usage: ...
+
+    @abstractmethod
+    def survive(self, state: State, load: Load) -> Outlook:
+        """How many repeats of a load the part survives from here."""
+
+    def severest(self, state: State, loads: Sequence[Load]) -> list[Load]:
+        """The loads that may be the most damaging: for each mode, the one that would now add most to it."""
+        after = [self.usage(self.advance(state, load)[0]).by_mode for load in loads]
+        worst = {max(range(len(loads)), key=lambda place: after[place][mode]) for mode in after[0]}
+        return [loads[place] for place in sorted(worst)]
+
+    def facts(self, state: State, complete: bool) -> dict[str, float]:
+        """Its own columns of `status`."""
+        return {}
+
+    def channel(self, role: str) -> str:
+        return self.settings.channels.get(role, role)
+
+    def problem(self, record: Record, name: str, firing: Firing | None = None) -> str | None:
+        """Why a channel that it needs cannot be used."""
+        kind = self.needs()[name]
+        if kind and name in record.channels and record.channels[name].si != units.si_unit(kind):
+            return f"{name} is a {units.describe(record.channels[name].si)} by its unit, and not a {kind.name}"
+        return record.problem(name, firing)
+
+    def check_roles(self, roles: Iterable[str]) -> None:
+        for role in self.settings.channels.keys() - set(roles):
+            raise self.context.mistake(f'{self.name} reads no "{role}". {closest(role, roles)}', "channels")
+
+
+def whole_repeats(room: float, each: float) -> int | None:
+    """How many times `each` fits into `room`. Reaching an allowance exactly is allowed."""
+    if room <= 0:
+        return 0
+    return int(room / each * (1 + 1e-12) + 1e-9) if each > 1e-9 * room else None

@@ -1,0 +1,129 @@
+"""The table of life methods, and the checking of designs and cases against it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ConfigDict
+
+from ..configs.design import Design
+from ..configs.errors import closest
+from ..configs.fleet import FleetConfig, load_fleet_config
+from ..configs.material import Material, find_material, load_material
+from ..configs.schema import LifeFactor, Settings, Text, check, mistake, parse_toml, read_text
+from .base import Assessment, Context, FleetMethod, Method
+from .equivalent_cycles import EquivalentCycles
+from .ligament import Ligament
+from .limits import Limits
+
+METHODS: dict[str, type[Method[Any]]] = {
+    method.name: method
+    for method in (
+        Ligament,
+        EquivalentCycles,
+        Limits,
+    )
+}
+
+Station = FleetMethod[Any, Any]
+
+
+class Case(Settings):
+    """Beside these keys, the table of one method."""
+
+    model_config = ConfigDict(extra="allow")
+
+    material: Text | None = None
+    """A shipped material, or the path of your own file."""
+    life_factor: LifeFactor = 1.0
+    """The part must survive its load this many times over."""
+    load: dict[str, Any]
+    """What the method takes as its load."""
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """A fleet with every table checked. `priors` holds, for each part, one prior for each station of its design."""
+
+    config: FleetConfig
+    materials: dict[Path, Material]
+    stations: dict[str, list[Station]]
+    priors: dict[str, list[Settings]]
+
+
+def station_name(station: Station) -> str:
+    return f"{station.name}.{station.settings.station}" if station.settings.station else station.name
+
+
+def load_fleet(folder: Path) -> Fleet:
+    config = load_fleet_config(folder)
+    materials: dict[Path, Material] = {}
+    stations = {name: _stations(config, name, design, materials) for name, design in config.settings.designs.items()}
+    priors = {serial: _priors(config, serial, stations[part.design]) for serial, part in config.settings.parts.items()}
+    return Fleet(config, materials, stations, priors)
+
+
+def _material(name: str | None, file: Path, place: tuple[str, ...], known: dict[Path, Material]) -> Material | None:
+    if name is None:
+        return None
+    try:
+        path = find_material(name, file.parent)
+    except ValueError as error:
+        raise mistake(file, (*place, "material"), str(error)) from None
+    if path not in known:
+        known[path] = load_material(path)
+    return known[path]
+
+
+def _method(name: str, file: Path, place: tuple[str, ...], beside: type[Settings]) -> type[Method[Any]]:
+    if name not in METHODS:
+        raise mistake(file, place, f'unknown key "{name}". {closest(name, [*METHODS, *beside.model_fields])}')
+    return METHODS[name]
+
+
+def _stations(config: FleetConfig, name: str, design: Design, materials: dict[Path, Material]) -> list[Station]:
+    place = ("designs", name)
+    material = _material(design.material, config.file, place, materials)
+    stations: list[Station] = []
+    for key, tables in design.method_tables.items():
+        method = _method(key, config.file, place, Design)
+        if not issubclass(method, FleetMethod):
+            raise mistake(config.file, (*place, key), "is a method for `enginelife assess` only")
+        for number, table in enumerate(tables if isinstance(tables, list) else [tables]):
+            here = (*place, key, number) if isinstance(tables, list) else (*place, key)
+            context = Context(config.file, here, material, design.life_factor, design.reference_point)
+            station = method(check(method.Table, table, config.file, *here), context)
+            if station_name(station) in map(station_name, stations):
+                raise context.mistake('needs a name of its own, like station = "throat"')
+            stations.append(station)
+    if not stations:
+        raise mistake(config.file, place, f"has no life method. Add a table for one of {', '.join(METHODS)}.")
+    return stations
+
+
+def _priors(config: FleetConfig, serial: str, stations: list[Station]) -> list[Settings]:
+    given, place = config.settings.parts[serial].prior, ("parts", serial, "prior")
+    known = {name for station in stations for name in (station.name, station_name(station))}
+    for key in given.keys() - known:
+        raise mistake(config.file, place, f'its design has no method "{key}". {closest(key, sorted(known))}')
+    keys = [station_name(station) if station_name(station) in given else station.name for station in stations]
+    return [
+        check(station.Prior, given.get(key, {}), config.file, *place, key)
+        for station, key in zip(stations, keys, strict=True)
+    ]
+
+
+def assess_case(file: Path) -> Assessment:
+    return assess_table(parse_toml(read_text(file), file), file)
+
+
+def assess_table(table: dict[str, Any], file: Path) -> Assessment:
+    """Answer the case that `table` holds. Paths in it are relative to `file`."""
+    named = [_method(key, file, (), Case) for key in table if key not in Case.model_fields]
+    case = check(Case, table, file)
+    if len(named) != 1:
+        raise mistake(file, (), f"needs the table of exactly one method: {', '.join(METHODS)}.")
+    method = named[0]
+    context = Context(file, (method.name,), _material(case.material, file, (), {}), case.life_factor)
+    settings = check(method.Table, table[method.name], file, method.name)
+    return method(settings, context).assess(check(method.CaseLoad, case.load, file, "load"))

@@ -1,0 +1,83 @@
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from enginelife.api.cases import as_row
+from enginelife.methods.catalog import assess_table
+from support import PSI, VESSEL, pressure_log, tracked
+
+PART = '[parts.S]\ndesign = "sphere"\nengine = "C1"\n'
+# Crowded round the gate of 500 psi, where splitting is most delicate.
+pressures = st.lists(
+    st.sampled_from([0, 300, 450, 500, 520, 800, 960, 1100, 4000, 4400, 4600, 9000]), min_size=1, max_size=25
+)
+
+
+def vessel(runs, **settings):
+    table = {
+        "equivalent_cycles": {"reference": "10 ksi", "allowed": 460, **settings},
+        "load": {"unit": "psi", "runs": runs},
+    }
+    return as_row(assess_table(table, Path("case.toml")))
+
+
+@pytest.mark.parametrize(
+    ("run", "cycles"),
+    [
+        ([0, 5000, 0], 0.125),  # CR-120742, table 3
+        ([15000], 3.375),
+        ([15000, 10000, 15000], 3.375 + 0.375),
+        ([10000, 9500, 10000], 1),  # a variation of 5 percent is ignored
+        ([10000, 9000, 10000], 1.01),
+        ([10000, 400, 10000], 2),  # within the gate of zero is zero
+        ([10000, -900, 10000], 2),
+        ([400, 0, 500], 0),
+    ],
+)
+def test_excursions(run, cycles):
+    assert vessel([run])["equivalent_cycles"] == pytest.approx(cycles)
+
+
+def test_the_gate_is_a_share_or_a_pressure():
+    for gate in ("12 %", 0.12, "1200 psi"):
+        assert vessel([[10000, 9000, 10000]], gate=gate)["equivalent_cycles"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("counting", ["sorted_pairs", "rainflow"])
+@given(history=pressures, cuts=st.sets(st.integers(1, 24)))
+def test_any_split_of_a_pressurised_history_gives_the_same_total(counting, history, cuts):
+    bounds = [0, *sorted(cut for cut in cuts if cut < len(history)), len(history)]
+    runs = [history[first:stop] for first, stop in pairwise(bounds)]
+    split = vessel(runs, counting=counting, stays_pressurised=True)
+    assert split["equivalent_cycles"] == pytest.approx(vessel([history], counting=counting)["equivalent_cycles"])
+    assert sum(row["equivalent_cycles"] for row in split["excursions"]) == pytest.approx(split["equivalent_cycles"])
+
+
+@given(pressures, pressures)
+def test_more_history_never_lowers_the_count(history, more):
+    before = vessel([history], stays_pressurised=True)["equivalent_cycles"]
+    assert vessel([history, more], stays_pressurised=True)["equivalent_cycles"] >= before - 1e-12
+
+
+def test_a_log_of_valve_changes_is_no_train_of_spikes(tmp_path):
+    part = tracked(tmp_path, VESSEL + PART, {"C1/a.log": pressure_log([0] * 15 + [0, 10000, 0, 0] * 30)})["S"]
+    assert (part["equivalent_cycles"], part["remaining"]) == (pytest.approx(30), 14)
+
+
+def test_personnel_keep_clear_at_any_pressure_after_half_life(tmp_path):
+    log = {"C1/a.log": pressure_log([0, 10000])}
+    early = tracked(tmp_path, VESSEL + PART + "prior = { equivalent_cycles = 228 }", log)["S"]
+    late = tracked(tmp_path, VESSEL + PART + "prior = { equivalent_cycles = 229.5 }", log)["S"]
+    assert (early["keep_clear_above_pa"], late["keep_clear_above_pa"]) == (pytest.approx(5000 * PSI), 0)
+
+
+def test_an_unreadable_row_of_a_log_is_not_a_quiet_one(tmp_path):
+    part = tracked(tmp_path, VESSEL + PART, {"C1/a.log": pressure_log([0, 5000, 0, "1OOOO", 0, 5000, 0])})["S"]
+    assert (part["status"], part["equivalent_cycles"], part["keep_clear_above_pa"]) == (
+        "incomplete",
+        pytest.approx(0.25),
+        0,
+    )
