@@ -1,0 +1,1 @@
+"""The steps of a run, free of Prefect: ingest, booking, strain, damage and commit."""

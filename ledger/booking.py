@@ -1,0 +1,175 @@
+"""Which records count, in what order, and on what date: corrections, duplicates and moved files."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from ..configs.errors import closest
+from ..configs.fleet import Correction, FleetConfig, plain_path
+from ..records.dates import date_in_name
+from ..records.flags import Flag
+from ..records.signals.firings import Firing
+from .catalog import Entry, Survey, engine_of
+
+# A clock that was never set starts at 1904, 1970, 1980 or 2000.
+_UNSET_YEARS = (1903, 1904, 1969, 1970, 1980, 1999, 2000)
+
+
+@dataclass
+class Booking:
+    """One record's standing. A rejected record keeps the `survey` that it last had, so that its damage stays booked."""
+
+    record: str
+    entry: Entry | None
+    survey: Survey | None
+    status: str = "booked"
+    reason: str | None = None
+    date: float | None = None
+    date_source: str | None = None
+    stands_in: bool = False
+    booked_elsewhere: set[int] = field(default_factory=set)
+    flags: list[Flag] = field(default_factory=list)
+
+    @property
+    def engine(self) -> str:
+        return engine_of(self.record)
+
+    @property
+    def counts(self) -> bool:
+        return self.status in ("booked", "rejected")
+
+    @property
+    def firings(self) -> list[tuple[int, Firing]]:
+        found = self.survey.firings if self.survey and self.counts else ()
+        return [(number, each) for number, each in enumerate(found, 1) if number not in self.booked_elsewhere]
+
+    @property
+    def order(self) -> tuple[object, ...]:
+        """By date. Undated records follow, in natural order of name."""
+        return self.date is None, self.date or 0.0, natural(self.record)
+
+
+def natural(name: str) -> tuple[str, str]:
+    """A key by which run2 comes before run10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(24), name.casefold()), name
+
+
+def book_files(config: FleetConfig, entries: list[Entry]) -> list[Booking]:
+    """A booking for every record, before the firings of different records are compared."""
+    bookings = {entry.file: _booking(entry) for entry in entries if not entry.joined}
+    for name, fix in config.corrections.items():
+        if fix.like is not None and name not in bookings:
+            bookings[name] = Booking(name, None, None)
+    for name, booking in bookings.items():
+        _date(booking, config)
+        if correction := config.corrections.get(name):
+            _correct(booking, correction, bookings)
+    _mark_copies([booking for booking in bookings.values() if booking.counts and not booking.stands_in])
+    return sorted(bookings.values(), key=lambda booking: (booking.engine, booking.order))
+
+
+def _booking(entry: Entry) -> Booking:
+    booking = Booking(entry.file, entry, entry.survey)
+    if entry.no_record:
+        booking.status, booking.reason = "excluded", "No stand reads it, and it holds no table of numbers."
+    elif not entry.engine:
+        booking.status, booking.reason = "rejected", "is in no engine's folder. Move it to records/<engine serial>/."
+    elif entry.error:
+        booking.status, booking.reason = "rejected", entry.error
+        if entry.stand_name and "stand" not in entry.error:
+            booking.reason += f" (stand {entry.stand_name})"
+        if entry.stamp is None:
+            booking.reason += " The file is gone, but what it held is unknown: exclude it, or book it like another."
+    if entry.error and entry.survey:
+        booking.flags.append(Flag("earlier_reading", "What was last read of this record stays booked.", "warning"))
+    if entry.stamp is None:
+        booking.flags.append(Flag("file_missing", "The file is gone; its stored samples stay booked.", "warning"))
+    if len(entry.revisions) > 1:
+        booking.flags.append(Flag("revised", f"The file has changed; this is its revision {len(entry.revisions)}."))
+    for source in entry.survey.sources[1:] if entry.survey else ():
+        booking.flags.append(
+            Flag("joined", f"{source.file} is joined to it, {source.shift:+.6g} s from its own times.")
+        )
+    return booking
+
+
+def _date(booking: Booking, config: FleetConfig) -> None:
+    correction = config.corrections.get(booking.record)
+    stamped = booking.survey.started if booking.survey else None
+    named = date_in_name(booking.record.partition("/")[2])
+    if stamped is not None and not (
+        -2.2e9 < stamped < 4.2e9 and datetime.fromtimestamp(max(stamped, 0), UTC).year not in _UNSET_YEARS
+    ):
+        booking.flags.append(Flag("clock_unset", "Its clock was not set, so its timestamps give no date.", "warning"))
+        stamped = None
+    if correction and correction.date:
+        booking.date, booking.date_source = config.epoch(correction.date), "correction"
+    elif stamped is not None:
+        booking.date, booking.date_source = stamped, "timestamps"
+        if named and abs(config.epoch(named) - stamped) > 2 * 86400:
+            message = f"Its name says {named:%Y-%m-%d}, but its timestamps say otherwise, and they count."
+            booking.flags.append(Flag("date_conflict", message, "warning"))
+    elif named:
+        booking.date, booking.date_source = config.epoch(named), "name"
+    elif booking.status != "excluded":
+        booking.flags.append(Flag("undated", "It has no date, so it follows the dated records, in order of name."))
+
+
+def _correct(booking: Booking, correction: Correction, bookings: dict[str, Booking]) -> None:
+    reason = correction.exclude or correction.reason
+    if correction.exclude is not None:
+        booking.status, booking.reason, done = "excluded", reason, "Excluded"
+    elif correction.like is not None:
+        model = bookings.get(plain_path(correction.like))
+        done = f"Booked like {correction.like}"
+        if model and model.entry and model.entry.survey:
+            booking.status, booking.reason = "booked", f"{done}: {reason}"
+            booking.survey, booking.stands_in = model.entry.survey, True
+            booking.flags = [flag for flag in booking.flags if flag.code == "undated"]
+        else:
+            readable = [name for name, each in bookings.items() if each.entry and each.entry.survey]
+            booking.status = "rejected"
+            booking.reason = f'is to be booked like "{correction.like}", which is no readable record. '
+            booking.reason += closest(correction.like, readable)
+    else:
+        done = "Dated" if correction.date else "Joined"
+        booking.reason = booking.reason or f"{done} in fleet.toml: {reason}"
+    booking.flags.append(Flag("corrected", f"{done} by a correction: {reason}"))
+
+
+def _mark_copies(bookings: list[Booking]) -> None:
+    """Within an engine, one file of each content is booked. Under two engines, it is booked on both and flagged."""
+    by_content: dict[str, dict[str, list[Booking]]] = defaultdict(lambda: defaultdict(list))
+    for booking in bookings:
+        if booking.entry and booking.entry.sha256:
+            by_content[booking.entry.sha256][booking.engine].append(booking)
+    for by_engine in by_content.values():
+        originals = [_keep_one(copies) for copies in by_engine.values()]
+        for booking in originals if len(originals) > 1 else ():
+            others = ", ".join(other.record for other in originals[:4] if other is not booking)
+            if not booking.engine and booking.entry and booking.entry.stamp is None:
+                booking.status, booking.reason = "duplicate", f"Moved to {others}."
+            elif booking.status == "booked" and sum(bool(other.engine) for other in originals) > 1:
+                message = f"The same content is filed under another engine, as {others}. Both are booked."
+                booking.flags.append(Flag("same_content", message, "warning"))
+
+
+def _keep_one(copies: list[Booking]) -> Booking:
+    def preference(booking: Booking) -> tuple[object, ...]:
+        assert booking.entry is not None
+        entry, uncorrected = booking.entry, booking.date_source != "correction"
+        standing = booking.status != "booked", uncorrected, entry.stamp is None, entry.revisions[-1].run
+        return *standing, len(booking.record), natural(booking.record)
+
+    original, *others = sorted(copies, key=preference) if len(copies) > 1 else copies
+    for copy in others:
+        gone = copy.entry is not None and copy.entry.stamp is None
+        # Two files that are both unreadable, say empty, may stand for two different firings.
+        if (original.status == "rejected" and not gone) or (copy.status == "rejected" and copy.survey):
+            continue
+        copy.status = "duplicate"
+        copy.reason = f"{'Moved to' if gone else 'The same file as'} {original.record}."
+        if gone:
+            original.flags.append(Flag("file_moved", f"The file was {copy.record} before."))
+    return original

@@ -1,0 +1,161 @@
+"""Each part's history: the records of the engines that it was on, while it was on them."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ..configs.fleet import FleetConfig
+from ..configs.schema import Settings, mistake
+from ..configs.stand import CHAMBER, FIXED_CHANNELS
+from ..methods.catalog import Fleet, Station, station_name
+from ..records.flags import Flag
+from ..store.keys import METHODS, code_key, key
+from .booking import Booking
+from .catalog import Survey, stand_from
+from .reading import LOST
+
+
+@dataclass(frozen=True)
+class Keyed:
+    """A station of a design, with the hash of what its strain step depends on, and of all that it depends on."""
+
+    method: Station
+
+    @cached_property
+    def strain_settings(self) -> str:
+        return key(self.method.name, self.method.strain_inputs(), code_key(METHODS))
+
+    @cached_property
+    def settings(self) -> str:
+        context = self.method.context
+        properties = context.material.properties if context.material else {}
+        used = {name: properties[name] for name in self.method.properties}
+        return key(self.method.settings, self.method.strain_inputs(), used, context.life_factor)
+
+    def strain_key(self, survey: Survey) -> str:
+        return key(survey.key, self.strain_settings)
+
+
+@dataclass(frozen=True, slots=True)
+class Stay:
+    """One record in one station's history."""
+
+    record: str
+    survey: Survey
+    strain_key: str
+    skipped: tuple[int, ...]
+    samples_lost: bool
+
+
+@dataclass(frozen=True)
+class Account:
+    """What one method has to book on one part."""
+
+    part: str
+    station: Keyed
+    prior: Settings
+    stays: list[Stay]
+
+    @cached_property
+    def settings(self) -> str:
+        return key(self.station.settings, self.prior)
+
+    @cached_property
+    def key(self) -> str:
+        stays = [(stay.record, stay.strain_key, stay.skipped, stay.samples_lost) for stay in self.stays]
+        return key(self.part, self.settings, stays, code_key(METHODS))
+
+
+@dataclass
+class History:
+    """`flags` are those that arise from the bookkeeping, each with its record."""
+
+    part: str
+    bookings: list[Booking] = field(default_factory=list)
+    accounts: list[Account] = field(default_factory=list)
+    flags: list[tuple[str | None, Flag]] = field(default_factory=list)
+
+
+def check_engines(config: FleetConfig, folders: set[str]) -> None:
+    """A serial that misses its folder by a letter's case or a dash would book nothing, and look like a new part."""
+
+    def bare(name: str) -> str:
+        return re.sub(r"[\W_]|(?<!\d)0+(?=\d)", "", name.casefold())
+
+    named = {serial: {period.engine for period in config.periods(serial)} for serial in config.settings.parts}
+    unclaimed = {bare(folder): folder for folder in folders - set().union(*named.values())}
+    for serial, engines in named.items():
+        for engine in engines:
+            if bare(engine) in unclaimed:
+                folder = unclaimed[bare(engine)]
+                cause = f'its engine is "{engine}", but there are records under "{folder}". Spell them alike.'
+                raise mistake(config.file, ("parts", serial), cause)
+            if "/" in engine:
+                raise mistake(config.file, ("parts", serial), f'its engine, "{engine}", must be the name of a folder')
+
+
+def histories(fleet: Fleet, bookings: list[Booking]) -> list[History]:
+    by_engine: dict[str, list[Booking]] = defaultdict(list)
+    for booking in bookings:
+        if booking.counts:
+            by_engine[booking.engine].append(booking)
+    stations = {name: [Keyed(station) for station in each] for name, each in fleet.stations.items()}
+    result = []
+    for serial, part in fleet.config.settings.parts.items():
+        history = _follow(fleet.config, serial, by_engine)
+        for station, prior in zip(stations[part.design], fleet.priors[serial], strict=True):
+            history.accounts.append(Account(serial, station, prior, _stays(history, station)))
+        result.append(history)
+    return result
+
+
+def _follow(config: FleetConfig, serial: str, by_engine: dict[str, list[Booking]]) -> History:
+    history, periods = History(serial), config.periods(serial)
+    design = config.settings.parts[serial].design
+    for engine in dict.fromkeys(period.engine for period in periods):
+        here = [period for period in periods if period.engine == engine]
+        if engine not in by_engine:
+            history.flags.append((None, Flag("no_records", f"There is no record under records/{engine}/.", "warning")))
+        for booking in by_engine.get(engine, ()):
+            if not _concerns(booking, design):
+                continue
+            if booking.date is None and not any(period.always for period in here):
+                message = "It has no date, so it cannot be told whether the part was installed. Give it one."
+                history.flags.append((booking.record, Flag("undated_for_part", message, "unknown")))
+            elif booking.date is None or any(period.start <= booking.date < period.until for period in here):
+                history.bookings.append(booking)
+                if booking.status == "rejected":
+                    history.flags.append((booking.record, Flag("rejected", booking.reason or "", "unknown")))
+    history.bookings.sort(key=lambda booking: booking.order)
+    return history
+
+
+def _concerns(booking: Booking, design: str) -> bool:
+    stand = booking.survey.sources[0].stand if booking.survey else booking.entry.stand if booking.entry else None
+    designs = stand_from(stand).designs if stand else None
+    return designs is None or design in designs
+
+
+def _stays(history: History, station: Keyed) -> list[Stay]:
+    method, stays = station.method, []
+    passed_over = None
+    for booking in history.bookings:
+        survey = booking.survey
+        if survey is None:
+            continue
+        if method.by_firing and CHAMBER not in survey.channels:
+            if survey.channels.isdisjoint([*FIXED_CHANNELS, *method.needs()]):
+                passed_over = booking.record
+                continue
+            message = f"{CHAMBER} was not recorded, so its firings are unknown to {station_name(method)}."
+            history.flags.append((booking.record, Flag("firings_unknown", message, "unknown")))
+        elif method.by_firing and survey.doubt:
+            history.flags.append((booking.record, Flag("firings_unknown", f"{survey.doubt}.", "unknown")))
+        lost = booking.entry is not None and booking.entry.read_error == LOST
+        skipped = tuple(sorted(booking.booked_elsewhere))
+        stays.append(Stay(booking.record, survey, station.strain_key(survey), skipped, lost))
+    if passed_over and not stays:
+        message = f"No record of its engine has {CHAMBER}, which {station_name(method)} needs."
+        history.flags.append((passed_over, Flag("firings_unknown", message, "unknown")))
+    return stays

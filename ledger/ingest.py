@@ -1,0 +1,141 @@
+"""Ingest: read each file, join those of one test, and survey each record for its firings."""
+
+import time
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+from ..configs.errors import RecordError
+from ..configs.fleet import FleetConfig, plain_path
+from ..records.conditioning import condition
+from ..records.record import Record
+from ..records.recording import Recording
+from ..records.sensors import Logger, map_signals
+from ..store.arrays import load_recording
+from ..store.files import DamagedFile
+from ..store.inputs import Found
+from ..store.keys import READING, code_key, key
+from ..store.store import SAMPLES, Store
+from ..store.upkeep import set_aside
+from .catalog import Entry, SensorRow, Source, Survey, engine_of, stand_from
+from .joining import join
+from .reading import FileJob, Pass, read_file
+
+# Files that are ingested together: one alone, or an engine's files of stands that join each other.
+Job = list[FileJob]
+
+
+@dataclass(frozen=True)
+class Ingested:
+    entries: list[Entry]
+    read: list[str]
+    surveyed: list[str]
+
+
+def plan_ingest(config: FleetConfig, files: dict[str, Found], known: dict[str, Entry], settle: float) -> list[Job]:
+    """A job for every file that is there or ever was. A file touched in the last `settle` seconds waits."""
+    stands = config.settings.stands
+    joined = {stand.joins for stand in stands.values() if stand.joins}
+    jobs: dict[tuple[str, str], Job] = defaultdict(list)
+    now = time.time_ns()
+    for name in sorted(files.keys() | known.keys()):
+        found, previous = files.get(name), known.get(name) or Entry(name)
+        touched = [found.modified, found.changed] if found and previous.stamp != found.stamp else []
+        waiting = any(abs(now - moment) < settle * 1e9 for moment in touched)
+        unread = previous.samples is None and (previous.no_record or config.ignores(name))
+        if (waiting and name not in known) or (found is None and unread):
+            continue
+        stand = config.stand_of(name)
+        fix = config.corrections.get(name)
+        joins, offset = (plain_path(fix.joins) if fix.joins else None, fix.offset) if fix else (None, None)
+        job = FileJob(previous, found, stand, config.stand_texts.get(stand or ""), waiting, joins, offset)
+        name_of_stand = stand or previous.stand_name
+        leader = stands[stand].joins if stand else stand_from(previous.stand).joins if previous.stand else None
+        together = leader or (name_of_stand if name_of_stand in joined or _had_company(previous) else None)
+        jobs[(engine_of(name), f"stand {together}") if together else (name, "")].append(job)
+    return list(jobs.values())
+
+
+def _had_company(entry: Entry) -> bool:
+    return entry.survey is not None and len(entry.survey.sources) > 1
+
+
+def ingest(job: Job, this: Pass) -> Ingested:
+    """Samples found damaged on the way are set aside, and the job is then done again."""
+    try:
+        return _ingest(job, this)
+    except DamagedFile:
+        return ingest(job, this)
+
+
+def _ingest(job: Job, this: Pass) -> Ingested:
+    entries, read = [], []
+    at_hand: dict[str, Recording] = {}
+    for file in job:
+        entry, recording = read_file(file, this)
+        entries.append(entry)
+        if recording is not None and entry.samples:
+            read.append(entry.file)
+            at_hand = {entry.samples: recording}
+    entries, sources = join(entries, job)
+    surveyed = []
+    for place, entry in enumerate(entries):
+        if entry.file not in sources:
+            continue
+        survey_key = key([(each.samples, each.stand, each.shift) for each in sources[entry.file]], code_key(READING))
+        if survey_key == entry.survey_key:
+            continue
+        surveyed.append(entry.file)
+        try:
+            survey = _survey(survey_key, sources[entry.file], this.store, at_hand)
+            entries[place] = replace(entry, survey_key=survey_key, survey=survey, survey_error=None)
+        except RecordError as error:
+            entries[place] = replace(entry, survey_key=survey_key, survey_error=str(error))
+    return Ingested(entries, read, surveyed)
+
+
+def _loggers(store: Store, sources: tuple[Source, ...], at_hand: dict[str, Recording]) -> list[Logger]:
+    loggers = []
+    for source in sources:
+        stand = stand_from(source.stand)
+        try:
+            recording = at_hand.get(source.samples) or load_recording(store, source.samples, stand)
+        except DamagedFile:
+            set_aside(store, store.path(SAMPLES, source.samples))
+            raise
+        loggers.append(Logger(recording, stand, source.shift))
+    return loggers
+
+
+def stored_record(store: Store, survey: Survey) -> Record:
+    """A record from its stored samples alone."""
+    return condition(_loggers(store, survey.sources, {}))
+
+
+def _survey(survey_key: str, sources: tuple[Source, ...], store: Store, at_hand: dict[str, Recording]) -> Survey:
+    loggers = _loggers(store, sources, at_hand)
+    sensors = []
+    for place, logger in enumerate(loggers):
+        try:
+            mapped = map_signals(logger.recording, logger.stand)[0]
+        except RecordError as error:
+            raise RecordError(f"joined file {sources[place].file}: {error}" if place else str(error)) from None
+        numbers = {id(signal): number for number, signal in enumerate(logger.recording.signals)}
+        for each in mapped:
+            si, signal = each.to_si, each.signal
+            where = place, numbers[id(signal)], signal.axis
+            sensors.append(SensorRow(each.channel, str(signal.label), si.si, si.scale, si.shift, *where))
+    record = condition(loggers)
+    live = [name for name in record.channels if not any(record.problem(name, firing) for firing in record.firings)]
+    origin = loggers[0].recording.origin
+    return Survey(
+        survey_key,
+        sources,
+        None if origin is None else origin + record.zero,
+        record.zero,
+        float(record.time[-1]),
+        tuple(record.firings),
+        tuple(sensors),
+        tuple(live),
+        record.doubt,
+        record.flags,
+    )

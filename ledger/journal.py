@@ -1,0 +1,149 @@
+"""The journal of runs, and the short way through a run that finds nothing changed. It imports nothing heavy."""
+
+import json
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from ..configs.errors import EnginelifeError, StoreError
+from ..store import upkeep
+from ..store.files import write_bytes
+from ..store.inputs import find_files, listing_key, settings_key
+from ..store.keys import code_version
+from ..store.store import CUMULATIVE, Manifest, Store
+from ..store.tables import TABLES
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """What one run of `track` did."""
+
+    run: int
+    records: int
+    firings: int
+    parts: dict[str, int]
+    """How many parts have each status."""
+    rejected: dict[str, str]
+    """Each rejected record, with its reason."""
+    report: str
+    ingested: list[str] = field(default_factory=list)
+    """The files that had to be read."""
+    strain_calculated: int = 0
+    """How many strain results, one for each record and method, had to be calculated."""
+    parts_evaluated: list[str] = field(default_factory=list)
+    """The parts whose damage had to be evaluated."""
+    lowered: list[str] = field(default_factory=list)
+    """One line for each part whose life used fell, with the reason."""
+    waiting: list[str] = field(default_factory=list)
+    """Files that were still being copied."""
+    warnings: list[str] = field(default_factory=list)
+    prefect_run: str | None = None
+
+
+def report_path(folder: Path) -> Path:
+    return folder / "reports" / "index.html"
+
+
+def summarise(store: Store, manifest: Manifest, **work: Any) -> RunSummary:
+    records = store.table(manifest.tables, "records").select(["record", "status", "reason", "firings"]).to_pydict()
+    statuses = store.table(manifest.tables, "parts")["status"].to_pylist()
+    return RunSummary(
+        manifest.run,
+        len(records["record"]),
+        sum(records["firings"]),
+        {status: statuses.count(status) for status in ("expired", "incomplete", "watch", "ok")},
+        {
+            record: reason
+            for record, status, reason in zip(records["record"], records["status"], records["reason"], strict=True)
+            if status == "rejected"
+        },
+        str(report_path(store.folder).absolute()),
+        warnings=manifest.inputs["warnings"],
+        **work,
+    )
+
+
+def commit_run(
+    store: Store,
+    previous: Manifest,
+    name: str,
+    files: dict[str, str],
+    inputs: dict[str, Any],
+    prefect_run: str | None,
+    lowered: list[str],
+) -> Manifest:
+    """Add a row to `runs`, and make these table files the ledger."""
+    now = datetime.now(UTC)
+    statuses = store.table(files, "records")["status"].to_pylist()
+    row = {
+        "run": previous.run + 1,
+        "time": now.replace(tzinfo=None),
+        "changed": any(previous.tables.get(table) != file for table, file in files.items()),
+        "records": len(statuses),
+        "rejected": statuses.count("rejected"),
+        "configuration": inputs["configuration"],
+        "code_version": inputs["code_version"],
+        "prefect_run": prefect_run,
+        "lowered": "\n".join(lowered) or None,
+        "tables": json.dumps({each: files[each] for each in TABLES if TABLES[each].history and each not in CUMULATIVE}),
+    }
+    runs = pa.concat_tables([store.table(previous.tables, "runs"), TABLES["runs"].of_rows([row])])
+    tables = {**files, "runs": store.write_table("runs", runs)}
+    manifest = Manifest(previous.run + 1, name, now.isoformat(timespec="seconds"), tables, inputs)
+    store.commit(manifest)
+    # A reader that took the last manifest a moment ago may still want its tables.
+    upkeep.drop_old_tables(store, manifest, also_keep=previous.tables.values())
+    return manifest
+
+
+def settle(store: Store, listing: str, valid_until: float | None) -> None:
+    marker = {"run": store.manifest().run, "listing": listing, "store": upkeep.census(store), "until": valid_until}
+    with suppress(StoreError):
+        write_bytes(store.root / "settled.json", json.dumps(marker).encode(), durable=False)
+
+
+def run_if_unchanged(folder: Path, prefect_run: str | None = None) -> RunSummary | None:
+    """Journal a run and do no work, if records, settings, code, store and report are as the last run left them."""
+    store = Store(folder)
+    if store.manifest().run == 0:
+        return None
+    with store.writing() as previous:
+        try:
+            marker = json.loads((store.root / "settled.json").read_bytes())
+            unchanged = (
+                marker["run"] == previous.run
+                and time.time() < (marker["until"] or float("inf"))
+                and previous.inputs["code_version"] == code_version()
+                and previous.inputs["settings"] == settings_key(folder, previous.inputs["settings_files"])
+                and marker["listing"] == listing_key(find_files(folder, previous.inputs["ignore"]), exact=True)
+                and marker["store"] == upkeep.census(store)
+                and report_path(folder).exists()
+            )
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+        if not unchanged:
+            return None
+        manifest = commit_run(store, previous, previous.name, previous.tables, previous.inputs, prefect_run, [])
+        settle(store, marker["listing"], marker["until"])
+        return summarise(store, manifest, prefect_run=prefect_run)
+
+
+def tables_as_of(store: Store, manifest: Manifest, when: int | datetime) -> tuple[dict[str, Any], dict[str, str]]:
+    """The row in `runs` of a run, or of the last run at or before a time, and the files of its history."""
+    runs = store.table(manifest.tables, "runs").to_pylist()
+    if isinstance(when, int):
+        chosen = [run for run in runs if run["run"] == when]
+    else:
+        moment = when.astimezone(UTC).replace(tzinfo=None) if when.tzinfo else when
+        chosen = [run for run in runs if run["time"] <= moment]
+    if not chosen:
+        first = f"{runs[0]['time']:%Y-%m-%d %H:%M} UTC"
+        raise EnginelifeError(
+            f"{store.folder}: has no run as of {when}. Its runs are 1 to {manifest.run}, from {first}."
+        )
+    return chosen[-1], json.loads(chosen[-1]["tables"])

@@ -1,0 +1,194 @@
+"""The ledger's tables, from the bookings and each method's verdict."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import datetime, timedelta
+from typing import Any
+
+import pyarrow as pa
+
+from ..configs.fleet import FleetConfig
+from ..methods.catalog import station_name
+from ..records.flags import Flag
+from ..store.arrays import time_row, values_row
+from ..store.store import Store
+from ..store.tables import TABLES
+from .booking import Booking
+from .catalog import Entry, catalog_table
+from .damage import ACCOUNT_TABLES, LIMIT, Verdict, flag_row, read_account, unbundle
+from .history import History
+from .reading import LOST
+
+Row = dict[str, Any]
+
+
+def ledger_tables(
+    store: Store, config: FleetConfig, entries: list[Entry], bookings: list[Booking], histories: list[History]
+) -> dict[str, pa.Table]:
+    bundles, parts = [], []
+    methods: list[Row] = []
+    flags = [flag_row(flag, booking.record) for booking in bookings for flag in _flags(booking)]
+    for history in histories:
+        accounts = [read_account(store, account) for account in history.accounts]
+        bundles += [bundle for bundle, _ in accounts]
+        verdicts = [verdict for _, verdict in accounts]
+        parts.append(_part(config, history, verdicts))
+        methods += _methods(config, history, verdicts)
+        flags += [flag_row(flag, record, part=history.part) for record, flag in dict.fromkeys(history.flags)]
+    rows = {
+        "parts": parts,
+        "methods": methods,
+        "flags": flags,
+        "records": map(_record, bookings),
+        "firings": (row for booking in bookings for row in _firings(booking)),
+        "sensors": (row for booking in bookings for row in _sensors(booking)),
+        "revisions": (row for entry in entries for row in _revisions(entry)),
+    }
+    tables = {name: TABLES[name].of_rows(each) for name, each in rows.items()}
+    for name in ACCOUNT_TABLES:
+        tables[name] = pa.concat_tables([*([tables[name]] if name in tables else []), unbundle(bundles, name)])
+    return {**tables, "catalog": catalog_table(entries)}
+
+
+def utc(seconds: float | None) -> datetime | None:
+    return None if seconds is None else datetime(1970, 1, 1) + timedelta(seconds=seconds)
+
+
+def _flags(booking: Booking) -> list[Flag]:
+    surveyed = booking.survey.flags if booking.survey and booking.counts and not booking.stands_in else ()
+    return [*booking.flags, *surveyed]
+
+
+def _record(booking: Booking) -> Row:
+    entry, survey = booking.entry, booking.survey
+    return {
+        "engine": booking.engine,
+        "record": booking.record,
+        "status": booking.status,
+        "reason": booking.reason,
+        "date": utc(booking.date),
+        "date_source": booking.date_source,
+        "stand": entry.stand_name if entry else None,
+        "duration_s": survey.duration if survey else None,
+        "firings": len(booking.firings),
+        "revision": len(entry.revisions) if entry else None,
+        "sha256": entry.sha256 if entry else None,
+        "present": entry is not None and entry.stamp is not None,
+        "survey": survey.key if survey else None,
+    }
+
+
+def _firings(booking: Booking) -> Iterator[Row]:
+    for number, firing in booking.firings:
+        yield {
+            "engine": booking.engine,
+            "record": booking.record,
+            "firing": number,
+            "date": None if booking.date is None else utc(booking.date + firing.start_s),
+            "start_s": firing.start_s,
+            "end_s": firing.end_s,
+            "duration_s": firing.duration,
+            "peak_chamber_pressure_pa": firing.peak_pa,
+        }
+
+
+def _sensors(booking: Booking) -> Iterator[Row]:
+    survey = booking.entry.survey if booking.entry and booking.entry.read_error != LOST else None
+    for sensor in survey.sensors if survey else ():
+        assert survey is not None
+        source = survey.sources[sensor.source]
+        yield {
+            "engine": booking.engine,
+            "record": booking.record,
+            "channel": sensor.channel,
+            "file": source.file,
+            "sensor": sensor.sensor,
+            "unit": sensor.unit,
+            "scale": sensor.scale,
+            "shift": sensor.shift,
+            "time_shift_s": source.shift - survey.zero,
+            "samples": source.samples,
+            "values_row": values_row(sensor.signal),
+            "time_row": time_row(sensor.axis),
+        }
+
+
+def _revisions(entry: Entry) -> Iterator[Row]:
+    for number, each in enumerate(entry.revisions, 1):
+        yield {"file": entry.file, "revision": number, **asdict(each)}
+
+
+def _methods(config: FleetConfig, history: History, verdicts: list[Verdict]) -> Iterator[Row]:
+    periods = "; ".join(
+        period.engine
+        + (f" from {utc(period.start):%Y-%m-%d %H:%M}" if math.isfinite(period.start) else "")
+        + (f" until {utc(period.until):%Y-%m-%d %H:%M}" if math.isfinite(period.until) else "")
+        for period in config.periods(history.part)
+    )
+    for account, verdict in zip(history.accounts, verdicts, strict=True):
+        method = account.station.method
+        yield {
+            "part": history.part,
+            "method": method.name,
+            "station": method.settings.station,
+            "life_used": verdict.life_used,
+            "mode": verdict.mode,
+            "remaining": verdict.remaining,
+            "settings": account.settings,
+            "installed": periods,
+            "cache_key": account.key,
+        }
+
+
+def _part(config: FleetConfig, history: History, verdicts: list[Verdict]) -> Row:
+    part = config.settings.parts[history.part]
+    life_used = max(verdict.life_used for verdict in verdicts)
+    governing, account = min(
+        zip(verdicts, history.accounts, strict=True),
+        key=lambda pair: (math.inf if pair[0].remaining is None else pair[0].remaining, -pair[0].life_used),
+    )
+    unknown = [f"{record}: {flag.message}" for record, flag in history.flags if flag.level == "unknown"]
+    unknown = list(dict.fromkeys(unknown + [cause for verdict in verdicts for cause in verdict.unknown]))
+    threshold = config.settings.designs[part.design].watch or config.settings.watch
+    status, reason = _status(life_used, governing.remaining, unknown, threshold)
+    facts = [verdict.facts_if_incomplete if unknown else verdict.facts for verdict in verdicts]
+    firings = [firing for booking in history.bookings for _, firing in booking.firings]
+    own_flags = [flag for booking in history.bookings for flag in _flags(booking)] + [flag for _, flag in history.flags]
+    now = time.time()
+    return {
+        "part": history.part,
+        "design": part.design,
+        "engine": next((on.engine for on in config.periods(history.part) if on.start <= now < on.until), None),
+        "firings": len(firings),
+        "hot_time_s": sum(firing.duration for firing in firings),
+        "life_used": life_used,
+        "mode": governing.mode,
+        "remaining": governing.remaining,
+        "method": station_name(account.station.method) if governing.mode else None,
+        "equivalent_cycles": max(_given(facts, "equivalent_cycles"), default=None),
+        "keep_clear_above_pa": min(_given(facts, "keep_clear_above_pa"), default=None),
+        "status": status,
+        "reason": reason,
+        "may_fire": status in ("ok", "watch") and governing.remaining != 0,
+        "estimated": any(verdict.estimated for verdict in verdicts),
+        "warnings": sum(flag.level == "warning" for flag in own_flags) + sum(verdict.warnings for verdict in verdicts),
+        "last_used": utc(max((booking.date for booking in history.bookings if booking.date is not None), default=None)),
+    }
+
+
+def _given(facts: list[dict[str, float]], name: str) -> list[float]:
+    return [each[name] for each in facts if name in each]
+
+
+def _status(life_used: float, remaining: int | None, unknown: list[str], threshold: float) -> tuple[str, str | None]:
+    if life_used >= LIMIT:
+        return "expired", "It has used all of its life."
+    if unknown:
+        return "incomplete", unknown[0] + (f" (and {len(unknown) - 1} more)" if len(unknown) > 1 else "")
+    if remaining == 0:
+        return "watch", "It would not survive a repeat of its most damaging load."
+    if life_used >= threshold * LIMIT:
+        return "watch", f"It has used {threshold:.0%} of its life or more."
+    return "ok", None

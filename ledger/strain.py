@@ -1,0 +1,69 @@
+"""The strain step: each record's loads for each method that needs them, cached by content."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..methods.base import Load
+from ..methods.catalog import Station
+from ..records.record import Record
+from ..store.arrays import load_loads, save_loads
+from ..store.files import DamagedFile
+from ..store.store import STRAIN, Store
+from .catalog import Survey
+from .history import History, Stay
+from .ingest import stored_record
+
+
+@dataclass(frozen=True)
+class StrainJob:
+    """One record, and the method behind each cache key that is wanted of it."""
+
+    survey: Survey
+    wanted: dict[str, Station]
+
+
+def plan_strain(histories: list[History]) -> list[StrainJob]:
+    surveys: dict[str, Survey] = {}
+    wanted: dict[str, dict[str, Station]] = defaultdict(dict)
+    for history in histories:
+        for account in history.accounts:
+            for stay in account.stays:
+                if not stay.samples_lost:
+                    surveys[stay.survey.key] = stay.survey
+                    wanted[stay.survey.key][stay.strain_key] = account.station.method
+    return [StrainJob(survey, wanted[name]) for name, survey in surveys.items()]
+
+
+def calculate_strain(store: Store, job: StrainJob) -> int:
+    """Returns how many results had to be calculated."""
+    missing = [name for name in job.wanted if not store.path(STRAIN, name).exists()]
+    if missing:
+        record = stored_record(store, job.survey)
+        for name in missing:
+            save_loads(store, name, _checked(job.wanted[name], record))
+    return len(missing)
+
+
+def _checked(method: Station, record: Record) -> list[Load]:
+    with np.errstate(all="ignore"):
+        loads = method.strain(record)
+    return [
+        load
+        if all(np.isfinite(values).all() for values in load.values.values())
+        else Load.unknown(load.firing, "Its readings are too far out of range to calculate with")
+        for load in loads
+    ]
+
+
+def loads_of(store: Store, stay: Stay, method: Station) -> list[Load]:
+    """The loads that a stay books. A cache that is missing or damaged is built again."""
+    try:
+        loads = load_loads(store, stay.strain_key)
+    except DamagedFile:
+        if stay.samples_lost:
+            return [Load.unknown(None, "Its samples are lost")]
+        loads = _checked(method, stored_record(store, stay.survey))
+        save_loads(store, stay.strain_key, loads)
+    return [load for load in loads if load.firing not in stay.skipped]

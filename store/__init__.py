@@ -1,0 +1,1 @@
+"""Parquet files, atomic commits and the SQL views over them."""

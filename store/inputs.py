@@ -1,0 +1,97 @@
+"""The user's files, seen without reading the records: what tells whether a ledger is up to date."""
+
+import hashlib
+import os
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..configs.errors import ConfigError
+
+# Hidden files, and what editors, browsers and Windows leave behind.
+_LITTER = re.compile(
+    r"\..*|~\$.*|__MACOSX|thumbs\.db|desktop\.ini|.*\.(part|partial|crdownload|filepart|tdms_index)", re.IGNORECASE
+)
+
+
+class Found(NamedTuple):
+    """A file below `records/`. Both times are in nanoseconds; `changed` also moves when `modified` is set back."""
+
+    path: str
+    size: int
+    modified: int
+    changed: int
+
+    @classmethod
+    def at(cls, path: str) -> "Found":
+        status = os.stat(path)  # noqa: PTH116 (there may be a million of these)
+        return cls(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+    @property
+    def stamp(self) -> str:
+        return f"{self.size}:{self.modified}:{self.changed}"
+
+
+def find_files(folder: Path, ignore: Iterable[str] = ()) -> dict[str, Found]:
+    """Every file below a fleet's `records/`, by its path from there. `ignore` holds regular expressions."""
+    ignored = re.compile("|".join(f"(?:{pattern})" for pattern in ignore) or "(?!)", re.IGNORECASE | re.DOTALL)
+    found: dict[str, Found] = {}
+    root = folder / "records"
+    pending: list[tuple[str, str, tuple[str, ...]]] = (
+        [(str(root), "", (os.path.realpath(root),))] if root.is_dir() else []
+    )
+    while pending:
+        path, prefix, above = pending.pop()
+        try:
+            entries = list(os.scandir(path))
+        except OSError as error:
+            raise ConfigError(f"{path}: cannot be listed: {error.strerror}. Nothing was changed.") from None
+        for entry in entries:
+            name = prefix + (entry.name if entry.name.isascii() else _printable(entry.name))
+            if _LITTER.fullmatch(entry.name) or ignored.fullmatch(name):
+                continue
+            if entry.is_dir():
+                if (real := os.path.realpath(entry.path)) not in above:
+                    pending.append((entry.path, f"{name}/", (*above, real)))
+                continue
+            try:
+                found[name] = Found.at(entry.path)
+            except OSError:
+                found[name] = Found(entry.path, 0, 0, 0)
+    return found
+
+
+def _printable(name: str) -> str:
+    return unicodedata.normalize("NFC", os.fsencode(name).decode(errors="backslashreplace")).replace("\\", "%")
+
+
+def listing_key(files: dict[str, Found], exact: bool) -> str:
+    """Changes when a file does. Unless `exact`, it is the same for a copy of the folder that kept the times."""
+    if exact:
+        lines = [f"{name}\0{file.size}\0{file.modified}\0{file.changed}" for name, file in files.items()]
+    else:
+        lines = [f"{name}\0{file.size}\0{file.modified // 1000}" for name, file in files.items()]
+    return hashlib.sha256("\n".join(sorted(lines)).encode()).hexdigest()[:32]
+
+
+def settings_key(folder: Path, files: Iterable[str]) -> str:
+    """Changes when `fleet.toml`, or one of the user's own materials, does."""
+    digest = hashlib.sha256()
+    for name in files:
+        try:
+            digest.update((folder / name).read_bytes() + b"\0")
+        except OSError:
+            digest.update(b"missing\0")
+    return digest.hexdigest()[:32]
+
+
+def changes_since(folder: Path, inputs: dict[str, Any]) -> list[str]:
+    """What is newer than the ledger that was made from `inputs`."""
+    changes = []
+    if settings_key(folder, inputs["settings_files"]) != inputs["settings"]:
+        changes.append("the configuration")
+    if listing_key(find_files(folder, inputs["ignore"]), exact=False) != inputs["listing"]:
+        changes.append("the records")
+    return changes

@@ -1,0 +1,83 @@
+"""Read-only SQL on a ledger. The query can reach no file: what it may see is handed to DuckDB first."""
+
+import re
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+
+from ..configs.errors import EnginelifeError
+from .store import SAMPLES, Store
+from .tables import ARRAYS, TABLES
+
+_SETTINGS: dict[str, str | bool | int | float | list[str]] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+    "temp_directory": "",
+}
+_SAMPLES_VIEW = """
+    CREATE VIEW samples AS
+    SELECT s.engine, s.record, s.channel, s.sensor,
+           unnest(t."values") + s.time_shift_s AS time_s, unnest(v."values") * s.scale + s.shift AS value, s.unit
+    FROM sensors s
+    JOIN stored_arrays v ON v.record = s.record AND v.engine = s.engine AND v.file = s.samples AND v.name = s.values_row
+    JOIN stored_arrays t ON t.record = s.record AND t.engine = s.engine AND t.file = s.samples AND t.name = s.time_row
+"""
+
+
+def query(store: Store, tables: dict[str, str], sql: str) -> pa.Table:
+    public = [name for name, spec in TABLES.items() if spec.public] + ["samples"]
+    words = set(re.findall(r"\w+", sql.lower()))
+    lists_tables = any(word.startswith(("information_schema", "duckdb_", "sqlite_")) for word in words)
+    wanted = public if lists_tables else [name for name in public if name in words] or public
+    try:
+        with duckdb.connect(config=_SETTINGS) as connection:
+            statements = connection.extract_statements(sql)
+            if len(statements) != 1 or statements[0].type not in (duckdb.StatementType.SELECT,):
+                raise EnginelifeError(f"SQL: give one SELECT; the store is read-only. Views: {', '.join(public)}.")
+            _hand_over(connection, store, tables, wanted)
+            connection.execute(
+                "SET TimeZone = 'UTC'; SET enable_external_access = false; SET lock_configuration = true"
+            )
+            return pa.table(connection.sql(sql))
+    except (duckdb.Error, pa.ArrowException, OSError) as error:
+        raise EnginelifeError(f"SQL: {str(error).strip()}") from None
+
+
+def _hand_over(connection: duckdb.DuckDBPyConnection, store: Store, tables: dict[str, str], wanted: list[str]) -> None:
+    for name in dict.fromkeys("sensors" if name == "samples" else name for name in wanted):
+        path = store.intact_table(tables[name]) if name in tables else None
+        if path and not re.search(r"[*?\[\]]", str(path)) and _has_every_column(path, name):
+            # DuckDB's own reader spares the import of Arrow's datasets, which takes longer than most queries.
+            literal = str(path.absolute()).replace("'", "''")
+            connection.execute(f"CREATE TABLE {name} AS FROM read_parquet('{literal}', hive_partitioning = false)")
+        else:
+            connection.register(name, store.table(tables, name))
+    if "samples" in wanted:
+        connection.register("stored_arrays", _stored_arrays(store, store.table(tables, "sensors")))
+        connection.execute(_SAMPLES_VIEW)
+
+
+def _has_every_column(path: Path, name: str) -> bool:
+    import pyarrow.parquet as pq
+
+    with pq.ParquetFile(path) as file:
+        return bool(file.schema_arrow.names == TABLES[name].schema.names)
+
+
+def _stored_arrays(store: Store, sensors: pa.Table) -> object:
+    """The sample files as one dataset, each marked with its record so that a filter on that opens only that file."""
+    from pyarrow import dataset, fs
+
+    files = sorted(set(zip(*(sensors[name].to_pylist() for name in ("engine", "record", "samples")), strict=True)))
+    return dataset.FileSystemDataset.from_paths(
+        [store.path(SAMPLES, key).absolute().as_posix() for _, _, key in files],
+        schema=pa.schema([*ARRAYS, ("engine", pa.string()), ("record", pa.string()), ("file", pa.string())]),
+        format=dataset.ParquetFileFormat(),
+        filesystem=fs.LocalFileSystem(),
+        partitions=[
+            (dataset.field("engine") == engine) & (dataset.field("record") == record) & (dataset.field("file") == key)
+            for engine, record, key in files
+        ],
+    )

@@ -1,0 +1,226 @@
+"""Every table of the ledger, with each column declared once: type and meaning. Times are UTC; units end the name."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pyarrow as pa
+
+TEXT, WHOLE, REAL, TRUTH, TIME = pa.string(), pa.int64(), pa.float64(), pa.bool_(), pa.timestamp("us")
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """A table of `history` is kept for every run, with a spare copy. One that is not `public` has no view."""
+
+    meaning: str
+    columns: dict[str, tuple[pa.DataType, str]]
+    history: bool = False
+    public: bool = True
+
+    @cached_property
+    def schema(self) -> pa.Schema:
+        return pa.schema([(name, kind) for name, (kind, _) in self.columns.items()])
+
+    def of_rows(self, rows: Iterable[Mapping[str, Any]]) -> pa.Table:
+        return pa.Table.from_pylist(list(rows), self.schema)
+
+    def conform(self, table: pa.Table) -> pa.Table:
+        """A table from an earlier release, with null in the columns that it lacks."""
+        columns = [
+            table[field.name] if field.name in table.schema.names else pa.nulls(len(table), field.type)
+            for field in self.schema
+        ]
+        return pa.Table.from_arrays(columns, schema=self.schema)
+
+
+_PART = {"part": (TEXT, "serial number")}
+_METHOD = {"method": (TEXT, "life method"), "station": (TEXT, "its station, where the design names one")}
+_RECORD = {"engine": (TEXT, "the folder below `records/`"), "record": (TEXT, "path below `records/`")}
+_FIRING = {"firing": (WHOLE, "number within the record, from 1; null for the record as a whole")}
+_STEP = {**_PART, **_METHOD, "step": (WHOLE, "order of booking; 0 is prior use"), **_RECORD, **_FIRING}
+_LIFE = {
+    "life_used": (REAL, "life factor included; 1 is the limit"),
+    "mode": (TEXT, "the mode that will end its life, or that ended it; null while nothing is booked"),
+    "remaining": (WHOLE, "whole repeats of its most damaging firing (vessel: record) it survives; null if unbounded"),
+}
+
+TABLES = {
+    "parts": TableSpec(
+        "One row per part, as `status` shows it.",
+        {
+            **_PART,
+            "design": (TEXT, "its design"),
+            "engine": (TEXT, "where it is now; null on the shelf"),
+            "firings": (WHOLE, "firings booked on it"),
+            "hot_time_s": (REAL, "their total duration"),
+            **_LIFE,
+            "method": (TEXT, "the method, and station, of that mode"),
+            "equivalent_cycles": (REAL, "for parts that count them; prior use included, life factor not"),
+            "keep_clear_above_pa": (REAL, "vessels: personnel keep clear above this pressure; 0 means at any"),
+            "status": (TEXT, "the first that holds of `expired`, `incomplete`, `watch`, `ok`"),
+            "reason": (TEXT, "why it is not `ok`"),
+            "may_fire": (TRUTH, "neither expired nor incomplete, and `remaining` is not 0"),
+            "estimated": (TRUTH, "some of its damage rests on estimated channels"),
+            "warnings": (WHOLE, "flags of level `warning` on it and its records"),
+            "last_used": (TIME, "date of its latest record"),
+        },
+        history=True,
+    ),
+    "methods": TableSpec(
+        "Each method's own verdict on each part.",
+        {
+            **_PART,
+            **_METHOD,
+            **_LIFE,
+            "settings": (TEXT, "hash of its settings, material, life factor and prior use"),
+            "installed": (TEXT, "the part's periods on engines"),
+            "cache_key": (TEXT, "name of its file in `cache/damage`"),
+        },
+        history=True,
+    ),
+    "records": TableSpec(
+        "One row per record.",
+        {
+            **_RECORD,
+            "status": (TEXT, "`booked`, `duplicate`, `excluded` or `rejected`"),
+            "reason": (TEXT, "why it is not booked, or why it was corrected"),
+            "date": (TIME, "when it starts; null if undated"),
+            "date_source": (TEXT, "`correction`, `timestamps` or `name`"),
+            "stand": (TEXT, "the stand that reads it"),
+            "duration_s": (REAL, "from first sample to last"),
+            "firings": (WHOLE, "firings booked from it"),
+            "revision": (WHOLE, "how many contents the file has had"),
+            "sha256": (TEXT, "of the file's latest content"),
+            "present": (TRUTH, "whether the file is still there"),
+            "survey": (TEXT, "hash of its samples, its stand's settings and the code that read them"),
+        },
+        history=True,
+    ),
+    "revisions": TableSpec(
+        "Every content that a file has had.",
+        {
+            "file": (TEXT, "path below `records/`"),
+            "revision": (WHOLE, "from 1"),
+            "run": (WHOLE, "the run that first saw it"),
+            "sha256": (TEXT, "of the file"),
+            "size": (WHOLE, "in bytes"),
+            "samples": (TEXT, "name of its file in `samples`; null if it could not be read"),
+        },
+    ),
+    "firings": TableSpec(
+        "One row per booked firing.",
+        {
+            **_RECORD,
+            "firing": (WHOLE, "number within the record, from 1"),
+            "date": (TIME, "of ignition; null if undated"),
+            "start_s": (REAL, "from the record's first sample"),
+            "end_s": (REAL, "from the record's first sample"),
+            "duration_s": (REAL, "end less start"),
+            "peak_chamber_pressure_pa": (REAL, "offset and spikes removed"),
+        },
+    ),
+    "flags": TableSpec(
+        "Every repair, estimate, assumption and doubt. `part` is null for those of a record itself.",
+        {
+            **_PART,
+            **_METHOD,
+            **_RECORD,
+            **_FIRING,
+            "channel": (TEXT, "the channel concerned"),
+            "level": (TEXT, "`note`; `warning`; or `unknown`, which makes the part incomplete"),
+            "code": (TEXT, "the kind of flag"),
+            "message": (TEXT, "in words"),
+            "start_s": (REAL, "from the record's first sample"),
+            "end_s": (REAL, "from the record's first sample"),
+        },
+    ),
+    "damage": TableSpec(
+        "What each firing, or for a vessel each record, took from each part, by mode. Life factor included.",
+        {
+            **_STEP,
+            "mode": (TEXT, "failure mode"),
+            "share": (REAL, "what this step added"),
+            "total": (REAL, "the mode's sum up to this step"),
+            "life_used": (REAL, "the method's life used after this step"),
+            "estimated": (TRUTH, "rests on estimated channels"),
+        },
+    ),
+    "measures": TableSpec(
+        "The state of each part after each step, such as wall thickness.",
+        {**_STEP, "measure": (TEXT, "its name ends in its unit"), "value": (REAL, "in SI")},
+    ),
+    "cycles": TableSpec(
+        "The cycles that each method counted.",
+        {
+            **_STEP,
+            "quantity": (TEXT, "what cycles; its name ends in its unit"),
+            "low": (REAL, "in SI"),
+            "high": (REAL, "in SI"),
+            "count": (REAL, "1, or 0.5 for a half cycle"),
+        },
+    ),
+    "sensors": TableSpec(
+        "The column that each channel was read from.",
+        {
+            **_RECORD,
+            "channel": (TEXT, "the channel"),
+            "file": (TEXT, "the record itself, or a file joined to it"),
+            "sensor": (TEXT, "the column's header"),
+            "unit": (TEXT, "the SI unit of its values in `samples`"),
+            "scale": (REAL, "SI value = stored value × scale + shift"),
+            "shift": (REAL, "as above"),
+            "time_shift_s": (REAL, "time in the record = stored time + this"),
+            "samples": (TEXT, "name of its file in `samples`"),
+            "values_row": (TEXT, "its row there"),
+            "time_row": (TEXT, "the row of its times"),
+        },
+    ),
+    "runs": TableSpec(
+        "One row per run.",
+        {
+            "run": (WHOLE, "from 1"),
+            "time": (TIME, "when it was committed"),
+            "changed": (TRUTH, "whether it changed any table"),
+            "records": (WHOLE, "how many it saw"),
+            "rejected": (WHOLE, "how many of them were rejected"),
+            "configuration": (TEXT, "its rows in `configurations`"),
+            "code_version": (TEXT, "release and hash of the code"),
+            "prefect_run": (TEXT, "id of the flow run; null where nothing had changed and Prefect was not started"),
+            "lowered": (TEXT, "one line for each part whose life used fell, with the reason"),
+            "tables": (TEXT, "JSON: the files that hold its history"),
+        },
+        history=True,
+    ),
+    "configurations": TableSpec(
+        "`fleet.toml` and the materials, as each run saw them.",
+        {
+            "configuration": (TEXT, "hash of all its files"),
+            "file": (TEXT, "`fleet.toml`, or a material's file"),
+            "sha256": (TEXT, "of `content`"),
+            "content": (TEXT, "the whole text"),
+        },
+        history=True,
+    ),
+    "catalog": TableSpec(
+        "What is known of each file, which is how a deleted one stays booked.",
+        {"entry": (TEXT, "JSON")},
+        history=True,
+        public=False,
+    ),
+}
+
+SAMPLES_VIEW = {
+    **_RECORD,
+    "channel": (TEXT, "the channel"),
+    "sensor": (TEXT, "the column's header"),
+    "time_s": (REAL, "from the record's first sample"),
+    "value": (REAL, "raw, in SI: no repair is applied"),
+    "unit": (TEXT, "the SI unit"),
+}
+
+# The files of samples and of strain: one named array to a row.
+ARRAYS = pa.schema(
+    [pa.field("name", TEXT, nullable=False), pa.field("values", pa.large_list(pa.field("element", REAL, False)), False)]
+)

@@ -1,0 +1,119 @@
+"""Keeping a store sound: finding damage, mending it, and dropping what nothing needs."""
+
+import json
+import logging
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from .files import UNFINISHED, DamagedFile, is_intact, open_parquet, write_bytes
+from .store import CUMULATIVE, DAMAGE, SAMPLES, STRAIN, Manifest, Store
+from .tables import TABLES
+
+_EVERYWHERE = (SAMPLES, "cache", "tables", "spare")
+
+log = logging.getLogger("enginelife")
+
+
+def history_files(store: Store, manifest: Manifest) -> set[str]:
+    """The table files that hold the history of any run."""
+    runs = store.table(manifest.tables, "runs")["tables"].unique().to_pylist()
+    return {file for run in runs for file in json.loads(run).values()} | {
+        file for name, file in manifest.tables.items() if name in CUMULATIVE
+    }
+
+
+def census(store: Store) -> list[int]:
+    """How many files the store has, their size, and when the last of them changed."""
+    statuses = [entry.stat() for entry in store.files(*_EVERYWHERE)]
+    return [len(statuses), sum(status.st_size for status in statuses), max(map(_touched, statuses), default=0)]
+
+
+def _touched(status: os.stat_result) -> int:
+    return max(status.st_mtime_ns, status.st_ctime_ns)
+
+
+def set_aside(store: Store, path: Path) -> None:
+    """A damaged cache is dropped. Damaged samples are kept apart, since some of them may still be saved."""
+    log.warning("%s is damaged, and is set aside", path)
+    with suppress(FileNotFoundError):
+        if path.is_relative_to(store.root / SAMPLES):
+            (store.root / "damaged").mkdir(exist_ok=True)
+            path.replace(store.root / "damaged" / f"{path.name}.damaged")
+        else:
+            path.unlink()
+
+
+def mend(store: Store, manifest: Manifest, everything: bool) -> None:
+    """Before a run: verify what was touched since the last commit, and restore history from its other copy."""
+    committed = store.root / "manifest.json"
+    since = 0 if everything or not committed.exists() else committed.stat().st_mtime_ns
+    for entry in list(store.files(*_EVERYWHERE)):
+        if entry.name.endswith(UNFINISHED):
+            Path(entry.path).unlink()
+        elif ".parquet" in entry.name and _touched(entry.stat()) >= since and not is_intact(Path(entry.path)):
+            set_aside(store, Path(entry.path))
+    for draft in store.root.glob(f"*{UNFINISHED}"):
+        draft.unlink()
+    for file in history_files(store, manifest):
+        copies = store.table_path(file), store.spare_path(file)
+        for lost, other in (copies, copies[::-1]):
+            if not lost.exists() and is_intact(other):
+                write_bytes(lost, other.read_bytes())
+
+
+def faults(store: Store) -> tuple[int, list[str]]:
+    """Verify every file against its hash. Returns their number, and a line for each that is wrong or missing."""
+    manifest = store.tracked_manifest()
+    paths = {Path(entry.path) for entry in store.files(*_EVERYWHERE) if entry.name.endswith((".parquet", ".copy"))}
+    paths.discard(store.spare_path("manifest.json"))
+    found = []
+    needed = {store.table_path(file) for file in manifest.tables.values()}
+    owner: dict[Path, str] = {}
+    with suppress(DamagedFile):
+        needed |= {
+            path(file) for file in history_files(store, manifest) for path in (store.table_path, store.spare_path)
+        }
+    with suppress(DamagedFile):
+        for row in store.table(manifest.tables, "revisions").to_pylist():
+            if row["samples"]:
+                owner[store.path(SAMPLES, row["samples"])] = f" (samples of {row['file']}, revision {row['revision']})"
+    for path in sorted(paths | needed | set(owner)):
+        if is_intact(path):
+            continue
+        # A run alongside may have dropped a table that it replaced.
+        if path.exists() or path in owner or (path in needed and store.manifest().run == manifest.run):
+            state = "damaged" if path.exists() else "missing"
+            found.append(f"{path.relative_to(store.folder).as_posix()}: {state}{owner.get(path, '')}")
+    return len(paths), found
+
+
+def drop_old_tables(store: Store, manifest: Manifest, also_keep: Iterable[str] = ()) -> list[int]:
+    keep = {*history_files(store, manifest), *manifest.tables.values(), *also_keep, "manifest.json"}
+    ours = (*(f"{name}-" for name in TABLES),)
+    stale = [entry for entry in store.files("tables", "spare") if entry.name.removesuffix(".copy") not in keep]
+    return _drop(entry for entry in stale if entry.name.startswith(ours))
+
+
+def prune(store: Store) -> list[int]:
+    """Drop the caches and tables that the present ledger does not rest on. Returns the size of each file dropped."""
+    store.tracked_manifest()
+    with store.writing() as manifest:
+        keep = set(store.table(manifest.tables, "methods")["cache_key"].to_pylist())
+        for key in list(keep):
+            with open_parquet(store.path(DAMAGE, key)) as (_, header):
+                keep.update(header["strain_keys"])
+        unused = [entry for entry in store.files(STRAIN, DAMAGE) if entry.name.removesuffix(".parquet") not in keep]
+        return _drop(unused) + drop_old_tables(store, manifest)
+
+
+def _drop(entries: Iterable[os.DirEntry[str]]) -> list[int]:
+    sizes = []
+    for entry in entries:
+        # On Windows a reader may still hold the file; the next run drops it.
+        with suppress(OSError):
+            size = entry.stat().st_size
+            Path(entry.path).unlink()
+            sizes.append(size)
+    return sizes
