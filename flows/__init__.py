@@ -1,0 +1,1 @@
+"""The Prefect flow, its schedule and the local Prefect server."""

@@ -1,0 +1,60 @@
+"""Running the flow once, on whichever server there is."""
+
+import logging
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from uuid import UUID
+
+from ..ledger.journal import RunSummary, run_if_unchanged
+from .server import connected, own_server, ready, running_server
+
+_RECORDING_TIMEOUT = 30.0
+
+log = logging.getLogger("enginelife")
+
+
+def track_once(folder: Path, reread: bool = False) -> RunSummary:
+    server = running_server(folder)
+    if server is None and not reread and (summary := run_if_unchanged(folder)):
+        return summary
+    from ..ledger.run import checked_fleet
+
+    checked_fleet(folder)
+    with ExitStack() as stack:
+        if server is None:
+            log.info("Starting Prefect")
+            server = stack.enter_context(own_server(folder))
+        stack.enter_context(connected(server))
+        from .track import track
+
+        ready(server)
+        stack.callback(_flush_events)
+        summary, task_runs = track(str(folder.absolute()), reread).content
+        _flush_events()
+        if server.process:
+            _await_task_runs(UUID(summary.prefect_run), task_runs)
+    return summary
+
+
+def _flush_events() -> None:
+    from prefect.events.worker import EventsWorker
+
+    EventsWorker.drain_all(timeout=_RECORDING_TIMEOUT)
+
+
+def _await_task_runs(flow_run: UUID, expected: int) -> None:
+    """The server writes task runs down some time after they end, and must not be stopped before."""
+    from prefect import get_client
+
+    finished = {
+        "flow_runs": {"id": {"any_": [str(flow_run)]}},
+        "task_runs": {"state": {"type": {"any_": ["COMPLETED"]}}},
+    }
+    deadline = time.monotonic() + _RECORDING_TIMEOUT
+    with get_client(sync_client=True) as client:
+        while client.request("POST", "/task_runs/count", json=finished).json() < expected:
+            if time.monotonic() > deadline:
+                log.warning("Prefect has not recorded every task run. The ledger is not affected.")
+                return
+            time.sleep(0.1)

@@ -1,0 +1,1 @@
+"""Pages and exports, read from the store."""

@@ -1,0 +1,1 @@
+"""Prefect tasks: each runs one step of the ledger over a batch."""
