@@ -6,6 +6,7 @@ Each function imports what it needs when it is called, so that a question to the
 from ..configs.errors import ConfigError, EnginelifeError, RecordError, StoreError
 from ..ledger.journal import RunSummary
 from .cases import assess
+from .files import init, inspect
 from .questions import sql, status
 from .tracking import demo, track
 
@@ -17,6 +18,8 @@ __all__ = [
     "StoreError",
     "assess",
     "demo",
+    "init",
+    "inspect",
     "sql",
     "status",
     "track",

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..configs.errors import EnginelifeError
-from . import cases, questions, tracking
+from . import cases, files, questions, tracking
 from .options import FAILED, WRONG_CALL
 from .printing import note, say
 
@@ -20,7 +20,15 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit status: 0 done; 1 failed; 2 wrong call or configuration, nothing changed; 3 some records rejected.",
 )
-for command in (tracking.demo, tracking.track, questions.status, questions.sql, cases.assess):
+for command in (
+    tracking.demo,
+    files.init,
+    files.inspect,
+    tracking.track,
+    questions.status,
+    questions.sql,
+    cases.assess,
+):
     app.command()(command)
 
 

@@ -17,3 +17,14 @@ class System(StrEnum):
 FleetFolder = Annotated[Path, typer.Argument(metavar="FLEET", help="The folder that holds fleet.toml and records/.")]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON, in SI.")]
 Units = Annotated[System, typer.Option("--units", case_sensitive=False, help="The units to show.")]
+Plot = Annotated[bool, typer.Option("--plot", help="Also write a self-contained page with plots.")]
+Page = Annotated[
+    Path | None, typer.Argument(metavar="[PAGE]", help="Where --plot writes its .html page. Default: in this folder.")
+]
+
+
+def page_for(source: Path, plot: bool, page: Path | None) -> Path | None:
+    """A slip of the hand must not write a page over a record."""
+    if page is not None and (not plot or page.suffix.lower() not in (".html", ".htm")):
+        raise typer.BadParameter(f"{page}: a second path must be an .html page, after --plot.")
+    return page or (Path(f"{source.stem}.html") if plot else None)

@@ -168,8 +168,8 @@ class Repairs(Settings):
 
 
 class Stand(Reading):
-    files: Text
-    """A pattern on the path below `records/`, in any letter case; `*` crosses folders. The first match reads a file."""
+    files: Text | Annotated[tuple[Text, ...], Field(min_length=1)]
+    """Patterns on the path below `records/`, in any letter case; `*` crosses folders. The first match reads a file."""
     channels: dict[str, Channel] = Field(min_length=1)
     """The column of each channel."""
     firing: Detection = written({})
@@ -198,7 +198,8 @@ class Stand(Reading):
 
     @cached_property
     def pattern(self) -> re.Pattern[str]:
-        return path_pattern(self.files)
+        globs = [self.files] if isinstance(self.files, str) else self.files
+        return re.compile("|".join(f"(?:{path_pattern(glob).pattern})" for glob in globs), re.IGNORECASE | re.DOTALL)
 
     def worst_is_lowest(self, channel: str) -> bool:
         worst = self.channels[channel].worst

@@ -3,17 +3,13 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 
 from ..configs.errors import closest
 from ..configs.fleet import Correction, FleetConfig, plain_path
-from ..records.dates import date_in_name
+from ..records.dates import date_in_name, is_set
 from ..records.flags import Flag
 from ..records.signals.firings import Firing
 from .catalog import Entry, Survey, engine_of
-
-# A clock that was never set starts at 1904, 1970, 1980 or 2000.
-_UNSET_YEARS = (1903, 1904, 1969, 1970, 1980, 1999, 2000)
 
 
 @dataclass
@@ -98,9 +94,7 @@ def _date(booking: Booking, config: FleetConfig) -> None:
     correction = config.corrections.get(booking.record)
     stamped = booking.survey.started if booking.survey else None
     named = date_in_name(booking.record.partition("/")[2])
-    if stamped is not None and not (
-        -2.2e9 < stamped < 4.2e9 and datetime.fromtimestamp(max(stamped, 0), UTC).year not in _UNSET_YEARS
-    ):
+    if stamped is not None and not is_set(stamped):
         booking.flags.append(Flag("clock_unset", "Its clock was not set, so its timestamps give no date.", "warning"))
         stamped = None
     if correction and correction.date:

@@ -41,7 +41,7 @@ def _alone(entry: Entry) -> str:
 def _test_name(entry: Entry) -> tuple[str, ...]:
     """What the stars of its stand's pattern stand for."""
     match = stand_from(entry.stand or "").pattern.fullmatch(entry.file)
-    return tuple(text.casefold() for text in match.groups()) if match else (entry.file,)
+    return tuple(text.casefold() for text in match.groups() if text is not None) if match else (entry.file,)
 
 
 def _offset(entry: Entry, file: FileJob) -> float | None:

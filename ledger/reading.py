@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
-
 from ..configs.errors import RecordError
 from ..configs.stand import Reading
 from ..records import limits
@@ -105,10 +103,5 @@ def _read(entry: Entry, found: Found, stand: str | None, current: bool, this: Pa
         revisions = (*entry.revisions, Revision(sha256, found.size, this.run, samples))
     if recording is None:
         return replace(entry, revisions=revisions, read_error=failure), None
-    return replace(entry, revisions=revisions, read_error=None, samples=samples, span=_span(recording)), recording
-
-
-def _span(recording: Recording) -> Span:
-    known = [axis[np.isfinite(axis)] for axis in recording.axes]
-    ends = [float(end) for axis in known if axis.size for end in (axis.min(), axis.max())] or [0.0]
-    return Span(recording.origin, min(ends), max(ends))
+    span = Span(recording.origin, *recording.span())
+    return replace(entry, revisions=revisions, read_error=None, samples=samples, span=span), recording

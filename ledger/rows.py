@@ -4,13 +4,13 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import asdict
-from datetime import datetime, timedelta
 from typing import Any
 
 import pyarrow as pa
 
 from ..configs.fleet import FleetConfig
 from ..methods.catalog import station_name
+from ..records.dates import utc
 from ..records.flags import Flag
 from ..store.arrays import time_row, values_row
 from ..store.store import Store
@@ -50,10 +50,6 @@ def ledger_tables(
     for name in ACCOUNT_TABLES:
         tables[name] = pa.concat_tables([*([tables[name]] if name in tables else []), unbundle(bundles, name)])
     return {**tables, "catalog": catalog_table(entries)}
-
-
-def utc(seconds: float | None) -> datetime | None:
-    return None if seconds is None else datetime(1970, 1, 1) + timedelta(seconds=seconds)
 
 
 def _flags(booking: Booking) -> list[Flag]:

@@ -142,6 +142,12 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
         gate = self.settings.gate * float(self.alloy.expansion.value.min())
         cycles, _, cold = model.thermal_cycles(series[0], series[1], series[2], series[3], gate)
         flags = history.flags + self.outside_data(_ELASTIC, float(mean.min()), float(mean.max()))
+        peak = int(np.argmax(history.chamber_pressure))
+        if history.coolant_pressure[peak] < 0.9 * history.chamber_pressure[peak]:
+            message = (
+                "Coolant pressure is below chamber pressure. The size of the difference is used, as if it were above."
+            )
+            flags.append(Flag("reversed_pressure", message, "warning"))
         if set(history.estimated) - {cooled_wall.COOLANT_PRESSURE}:
             flags += self.assumptions(cooled_wall.THERMAL_PROPERTIES)
         load = self._load(number, cycles, hot, flags)[0]

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,4 +20,6 @@ def kernel(function: Function) -> Function:
 
     numba renews that cache only when the function's own file changes, so a kernel calls no kernel of another module.
     """
+    import numba
+
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))

@@ -6,6 +6,7 @@ from functools import reduce
 import numpy as np
 
 from ..configs.stand import CHAMBER, FIXED_CHANNELS
+from ..configs.units import ATMOSPHERE
 from ..models.arrays import Floats
 from .flags import Flag
 from .record import Channel, Record
@@ -60,7 +61,8 @@ def _on(time: Floats, trace: Trace) -> Floats:
 
 
 def _peak(time: Floats, pressure: Floats, firing: Firing) -> float:
-    return float(pressure[np.searchsorted(time, firing.start_s) : np.searchsorted(time, firing.end_s) + 1].max())
+    first, last = np.searchsorted(time, [firing.start_s, firing.end_s])
+    return float(pressure[min(first, time.size - 1) : last + 1].max())
 
 
 def _is_flat(trace: Trace) -> bool:
@@ -96,11 +98,14 @@ def _find_firings(chambers: list[Trace], traces: list[Trace], flags: list[Flag])
     firings = []
     for start, end in burns:
         firing = Firing(start, end, 0.0, cut=bool(start <= time[0] or end >= time[-1]))
+        firing = replace(
+            firing, peak_pa=_peak(time, pressure, firing) - float(np.median(pressure[:5]) * (not firing.cut))
+        )
         walls = [
             wall for wall in _live(traces, HOT_WALL) if not _is_flat(wall) and wall.time[0] < start < wall.time[-1]
         ]
         cold = walls and all(_warming(wall, firing) < _UNWARMED / 2 for wall in walls)
-        if cold and not firing.cut and _peak(time, pressure, firing) - pressure.min() < _COLD_FLOW_PRESSURE:
+        if cold and not firing.cut and firing.peak_pa < _COLD_FLOW_PRESSURE:
             message = "Chamber pressure rises but the wall does not warm: taken as a cold flow, and no firing."
             flags.append(Flag("cold_flow", message, "warning", CHAMBER, start, end))
         else:
@@ -134,11 +139,16 @@ def _judge(trace: Trace, firings: list[Firing], has_chamber: bool) -> None:
         if any(lapse.during(firing) > 0 for firing in firings) or (last == trace.time.size - 1 and not has_chamber):
             trace.lapses.append(lapse)
     if trace.channel == HOT_WALL:
+        unwarmed = [
+            each for each in firings if not each.cut and each.duration > 2 and _warming(trace, each) < _UNWARMED / 2
+        ]
+        trace.lapses += [Lapse(each.start_s, each.end_s, "does not warm") for each in unwarmed]
+        if unwarmed and len(unwarmed) == len(firings):
+            trace.dead = "does not warm"
+    if trace.channel == "coolant_pressure":
         for firing in firings:
-            if not firing.cut and firing.duration > 2 and _warming(trace, firing) < _UNWARMED / 2:
-                trace.lapses.append(Lapse(firing.start_s, firing.end_s + trace.stand.repairs.max_hole, "does not warm"))
-    if trace.channel == "coolant_pressure" and firings and high - low < 1e5 and abs(high) < 2e5:
-        trace.dead = "never leaves zero"
+            if _peak(trace.time, trace.values, firing) < max(0.05 * firing.peak_pa, 1.2 * ATMOSPHERE):
+                trace.lapses.append(Lapse(firing.start_s, firing.end_s, "stays near zero"))
 
 
 def _remove_offset(trace: Trace, firings: list[Firing]) -> None:
@@ -177,7 +187,7 @@ def _worst(live: list[Trace], time: Floats, lowest: bool) -> Floats:
         values = _on(time, trace).copy()
         for lapse in [*trace.lapses, *_uncovered(trace)]:
             values[np.searchsorted(time, lapse.start, "right") : np.searchsorted(time, lapse.end)] = np.nan
-            values[-1] = np.nan if lapse.end >= time[-1] else values[-1]
+            values[-1] = np.nan if lapse.start < time[-1] <= lapse.end else values[-1]
         believed.append(values)
     worst = reduce(pick, believed)
     return np.where(np.isnan(worst), reduce(pick, [_on(time, trace) for trace in live]), worst)
@@ -267,6 +277,8 @@ def _doubt(record: Record) -> str | None:
         return None
     if problem := record.problem(CHAMBER):
         return problem
+    if any(firing.start_s <= record.time[0] and firing.end_s >= record.time[-1] for firing in record.firings):
+        return "chamber_pressure never rests, so it may be stuck, or the burn may be longer than the record"
     wall = record.channels.get(HOT_WALL)
     if wall is not None:
         before = wall.values[record.time < record.firings[0].start_s - 5] if record.firings else wall.values

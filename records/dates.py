@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..models.arrays import Floats, Indices
 
 DAY = 86400.0
 _EPOCH = date(1970, 1, 1)
+_FIRST_SET, _Y2K, _LAST_SET = ((date(year, 1, 1) - _EPOCH).days * DAY for year in (1981, 2000, 2100))
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _OTHER_MONTHS = {"mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12}
 _ZONES = {"": None, "Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "EST": -5, "EDT": -4, "PST": -8, "PDT": -7}
@@ -42,6 +43,15 @@ def epoch(moment: datetime, zone: str | None) -> float:
     return (moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(zone or "UTC"))).timestamp()
 
 
+def utc(seconds: float | None) -> datetime | None:
+    return None if seconds is None else datetime(1970, 1, 1) + timedelta(seconds=seconds)
+
+
+def is_set(seconds: float) -> bool:
+    """Whether a clock that shows this time was ever set. One that was not starts in 1904, 1970, 1980 or 2000."""
+    return _FIRST_SET < seconds < _LAST_SET and not _Y2K - DAY < seconds < _Y2K + 365 * DAY
+
+
 def date_in_name(path: str) -> datetime | None:
     """A date in a file's name, or failing that its folders', that can be read in only one way."""
     for name in reversed(path.split("/")):
@@ -57,12 +67,6 @@ def date_in_name(path: str) -> datetime | None:
             except ValueError:
                 continue
     return None
-
-
-def parse_moment(text: str, clock: Clock) -> float | None:
-    """One date-time as seconds since 1970, or None if it is none."""
-    stamps = parse_stamps(pa.chunked_array([[text]]), clock)
-    return None if stamps.origin is None else stamps.origin + float(stamps.seconds[0])
 
 
 def parse_stamps(cells: pa.ChunkedArray, clock: Clock) -> Stamps:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..models.arrays import Floats
 from .flags import Flag
 from .table import Label
@@ -26,3 +28,9 @@ class Recording:
     axes: list[Floats]
     signals: list[Signal]
     flags: list[Flag]
+
+    def span(self) -> tuple[float, float]:
+        """The earliest and the latest time."""
+        ends = [float(pick.reduce(axis)) for axis in self.axes if axis.size for pick in (np.fmin, np.fmax)]
+        known = [end for end in ends if np.isfinite(end)] or [0.0]
+        return min(known), max(known)

@@ -70,7 +70,7 @@ def map_signals(recording: Recording, stand: Stand) -> tuple[list[Mapped], list[
             if signals:
                 mapped.append(_choose(name, sensor, signals, flags))
             else:
-                hint = closest(str(sensor.column), [str(signal.label) for signal in recording.signals])
+                hint = closest(str(sensor.column), [each.label.name or str(each.label) for each in recording.signals])
                 missing.append(f'no column "{sensor.column}" of numbers for {name}. {hint}')
         if len(missing) == len(channel.sensors) and not channel.optional:
             raise RecordError(missing[0])

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import TypeVar
 
@@ -62,6 +62,11 @@ class Column:
     label: Label
     numbers: Floats | None = None
     text: pa.ChunkedArray | None = None
+
+    def under(self, group: str) -> "Column":
+        """The same column, known also by its path in a group such as a sheet."""
+        paths = {f"{group}/{name}": None for name in (self.label.header, self.label.name)}
+        return replace(self, label=replace(self.label, aliases=(*self.label.aliases, *paths)))
 
 
 @dataclass

@@ -72,10 +72,13 @@ def _axes(table: Table, clock: Clock, flags: list[Flag]) -> list[tuple[Axis, lis
     """Each time axis of a table, with the columns that are on it."""
     started = epoch(table.started, clock.zone) if table.started else None
     named = _named(table, clock.column, required=table.time is None)
-    if table.time is not None and not named:
-        return [(Axis(table.time, started, "the file's own time"), table.columns)]
     stamps = [column for column in table.columns if _holds_stamps(column)]
     counters = [column for column in table.columns if _counts_time(column)]
+    if table.time is not None and not named:
+        # A column of true times wins over a stated increment.
+        counters = [column for column in counters if _time_unit(column) and _rises_steadily(column)]
+        if len(table.columns) == 1 or not (stamps or counters):
+            return [(Axis(table.time, started, "the file's own time"), table.columns)]
     if named:
         stamps = named if named[0].text is not None else stamps
         counters = named if named[0].text is None else []
@@ -103,6 +106,10 @@ def _named(table: Table, wanted: ColumnName | None, required: bool = True) -> li
         hint = closest(str(wanted), [str(column.label) for column in table.columns])
         raise RecordError(f'has no column "{wanted}" for its time. {hint}')
     return columns
+
+
+def is_time_column(column: Column) -> bool:
+    return _holds_stamps(column) or _counts_time(column)
 
 
 def _holds_stamps(column: Column) -> bool:
@@ -166,17 +173,14 @@ def _own_axes(table: Table, main: Axis, candidates: list[Column], clock: Clock) 
     further = [column for column in further if column.label.position > first.label.position + 1]
     if first.text is not None:
         return {id(column): _from_stamps(table, [column], clock) for column in further if _has_both(column)}
-    alike = [
-        column
-        for column in further
-        if column.label.unit == first.label.unit and column.numbers is not None and _rises_steadily(column.numbers)
-    ]
+    alike = [column for column in further if column.label.unit == first.label.unit and _rises_steadily(column)]
     axes = {id(column): _from_counter(column, clock) for column in alike}
     return {key: axis if axis.origin else replace(axis, origin=main.origin) for key, axis in axes.items()}
 
 
-def _rises_steadily(numbers: Floats) -> bool:
-    steps = np.diff(numbers[np.isfinite(numbers)])
+def _rises_steadily(column: Column) -> bool:
+    assert column.numbers is not None
+    steps = np.diff(column.numbers[np.isfinite(column.numbers)])
     return steps.size > 0 and bool((steps > 0).mean() > 0.9)
 
 
@@ -247,7 +251,9 @@ def _from_rate(table: Table, clock: Clock, started: float | None, flags: list[Fl
             'or time = { rate = "100 Hz" } if it has none.'
         )
     if clock.rate is None:
-        flags.append(Flag("stated_rate", f"No time column: the preamble's {rate:g} Hz is trusted.", "warning"))
+        flags.append(
+            Flag("stated_rate", f"There is no time column, so the file's stated {rate:g} Hz is trusted.", "warning")
+        )
     return Axis(np.arange(rows) / rate, started, f"a rate of {rate:g} Hz")
 
 

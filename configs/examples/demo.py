@@ -40,7 +40,7 @@ class _Engine:
 _ENGINES = [
     _Engine("E101", datetime(2026, 1, 12, 10), 7),
     _Engine("E102", datetime(2026, 2, 9, 14), 5, hot_wall=775.0),
-    _Engine("E103", datetime(2026, 3, 2, 11), 5, hot_wall=1000.0),
+    _Engine("E103", datetime(2026, 3, 2, 11), 6, hot_wall=1000.0),
     _Engine("E104", datetime(2026, 4, 6, 9), 3),
     _Engine("E105", datetime(2026, 5, 18, 15), 2, instrumented=False),
 ]

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from ...configs import units
 from ...configs.errors import RecordError
@@ -49,7 +49,8 @@ def split(line: str, separator: str) -> list[str]:
 
 def find_layout(lines: list[str]) -> Layout:
     """The layout of a file that begins with these whole lines."""
-    ending = [line for line in lines[-10 * _SAMPLED_LINES :] if line.strip(' \t,;|"')][-_SAMPLED_LINES:]
+    filled = (line for line in reversed(lines) if line.strip(' \t,;|"'))
+    ending = list(islice(filled, _SAMPLED_LINES))[::-1]
     if not ending:
         raise RecordError("is empty.")
     separator = _separator(ending)

@@ -1,0 +1,191 @@
+import contextlib
+import gzip
+import os
+import random
+import time
+
+import h5py
+import pytest
+import xlsxwriter
+
+from enginelife import api
+from enginelife.configs.stand import Reading
+from enginelife.records.isolation import isolated
+from enginelife.records.reader import read_recording
+from saving import DATED, HEADER, NAMES, PLAIN, ROWS, START, UNDATED, UNITS, lines, stamps, with_time, written
+from support import FLEET, SHARED, column, conditioned, flag_codes, needs_shared, tracked, write
+
+ANY_FILE = FLEET.replace("*.csv", "*")
+
+
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    return tracked(tmp_path_factory.mktemp("plain"), ANY_FILE, {"E1/a.dat": PLAIN})["P1"]
+
+
+@pytest.mark.parametrize("way", UNDATED | DATED)
+def test_a_record_saved_in_any_ordinary_way_gives_the_same_ledger(tmp_path, plain, way):
+    part = tracked(tmp_path, ANY_FILE, {"E1/a.dat": (UNDATED | DATED)[way]})["P1"]
+    assert (part["status"], part["firings"], part["remaining"]) == ("ok", 1, plain["remaining"]), part["reason"]
+    assert part["life_used"] == pytest.approx(plain["life_used"], rel=1e-6)
+    assert column(tmp_path, "select start_s from firings") == pytest.approx([20.1], abs=0.01)
+    assert column(tmp_path, "select date from records") == [f"{START.isoformat()}+00:00" if way in DATED else None]
+
+
+def test_no_header_takes_positions(tmp_path, plain):
+    config = ANY_FILE.replace('files = "*"', 'files = "*"\ntime = { column = 1, unit = "s" }')
+    for position, (name, unit) in enumerate(zip(NAMES[1:], UNITS[1:], strict=True), 2):
+        config = config.replace(f'"{name}"', f'{{ column = {position}, unit = "{unit}" }}')
+    assert tracked(tmp_path, config, {"E1/a.txt": lines(*ROWS)})["P1"]["life_used"] == plain["life_used"]
+
+
+def test_a_unit_in_the_fleet_wins_and_is_flagged(tmp_path, plain):
+    config = ANY_FILE.replace('"PC"', '{ column = "PC", unit = "psi" }')
+    part = tracked(tmp_path, config, {"E1/a.csv": PLAIN.replace(b"PC (psi)", b"PC (bar)")})["P1"]
+    assert part["life_used"] == plain["life_used"] and "unit_overridden" in flag_codes(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "is empty"),
+        (lines(HEADER), "no table of numbers"),
+        (PLAIN.replace(b"PC (psi)", b"P_C (psi)"), 'no column "PC".*Closest: "P_C"'),
+        (PLAIN.replace(b"PC (psi)", b"PC"), "gives no unit for chamber_pressure"),
+        (PLAIN.replace(b"PC (psi)", b"PC (degC)"), '"degC", which cannot be used for chamber_pressure'),
+        (PLAIN.replace(b"PCOOL", b"PC"), 'columns 2 and 3 are all called "PC"'),
+        (PLAIN.replace(b"time (s)", b"time"), 'no unit of time for "time"'),
+        (lines(",".join(["time (s)", *NAMES[1:]]), "psi,bar,°F,°F,°F", *ROWS), "does not line up"),
+        (lines(HEADER, "s,bar,psi,°F,°F,°F", *ROWS), "psi in the name, but bar beside it"),
+        (stamps("03/04/2026 %H:%M:%S.%f"), 'swapped in "03/04/2026".*date_order'),
+        (lines("time (s);PC (psi)", "0;0", "1;500", "2;5,000", "3;0"), '"5,000" could be.*decimal'),
+        (lines(HEADER, *(row.replace(".", ",") for row in ROWS)), "commas both between fields"),
+        (lines(HEADER, *ROWS, *ROWS), "runs back by 42 s at data row 212"),
+        (with_time("time (s)", ["0"] * len(ROWS)), "same time in every row"),
+        (gzip.compress(PLAIN)[:-200], "unfinished gzip"),
+        (DATED["Race2Space HDF5"][:3000], "damaged"),
+        (DATED["Parquet"][:-5], "damaged"),
+    ],
+)
+def test_what_cannot_be_read_for_sure_gets_a_message(tmp_path, content, cause):
+    with pytest.raises(api.RecordError, match=cause):
+        conditioned(write(tmp_path / "a.csv", content))
+
+
+def test_settings_settle_what_is_ambiguous(tmp_path):
+    swappable = write(tmp_path / "a.csv", stamps("03/04/2026 01:%M:%S.%f")[:3000])
+    origins = [
+        read_recording(swappable, Reading.model_validate({"time": {"date_order": order}})).origin
+        for order in ("dmy", "mdy")
+    ]
+    assert origins[0] - origins[1] == 30 * 86400
+    marked = write(tmp_path / "b.csv", lines("time (s);P (psi)", "0;0", "1;5,000", "2;0"))
+    assert [read_recording(marked, Reading(decimal=mark)).signals[0].values[1] for mark in ".,"] == [5000, 5]
+
+
+def test_a_log_in_local_time_crosses_into_summer_time(tmp_path):
+    log = write(tmp_path / "a.csv", lines("time,P (psi)", "2026-03-29 01:50,0", "2026-03-29 03:10,1"))
+    assert read_recording(log, Reading.model_validate({"time": {"zone": "Europe/Vienna"}})).axes[0].tolist() == [
+        0,
+        1200,
+    ]
+
+
+def far_cell(stream):
+    with xlsxwriter.Workbook(stream) as book:
+        sheet = book.add_worksheet()
+        sheet.write(0, 0, 1)
+        sheet.write(1_000_000, 4000, 1)
+
+
+def huge_dataset(stream):
+    with h5py.File(stream, "w") as file:
+        file.create_dataset("PC", shape=(10**11,), dtype="f8", chunks=(1000,))
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: b"1," * 600_000, "line of more than"),
+        (lambda: lines(*["1," * 6000] * 3), "the limit is 5000"),
+        (lambda: gzip.compress(PLAIN) + gzip.compress(b"\n" * 10**7) * 30, "unpacks to more than 200 times"),
+        (lambda: written(far_cell), "the limit is"),
+        (lambda: written(huge_dataset), "the limit is"),
+    ],
+)
+def test_what_is_past_a_limit_is_refused(tmp_path, make, cause):
+    with pytest.raises(api.RecordError, match=cause):
+        conditioned(write(tmp_path / "a.dat", make()))
+
+
+def test_a_file_too_large_is_refused_unread(tmp_path):
+    with (tmp_path / "a.csv").open("wb") as sparse:
+        sparse.truncate(8 * 10**9 + 1)
+    with pytest.raises(api.RecordError, match="more than 8 GB"):
+        conditioned(tmp_path / "a.csv")
+
+
+def test_a_library_that_crashes_or_hangs_costs_only_its_file():
+    for function, arguments, timeout in ((os._exit, [134], 60), (time.sleep, [60], 0.5)):
+        with pytest.raises(api.RecordError, match="crashed or hung"):
+            isolated(function, *arguments, timeout=timeout)
+    assert isolated(abs, -1, timeout=60) == 1
+
+
+def mutated(content, chance):
+    content = bytearray(content)
+    pieces = [
+        b",",
+        b";",
+        b'"',
+        b"\n",
+        b"\t",
+        b" ",
+        b"\0",
+        b"\xff",
+        b"-",
+        b"1e999",
+        b"nan",
+        b":",
+        b"(",
+        b"9" * 30,
+        b"2026-13-45",
+    ]
+    for _ in range(chance.choice([1, 2, 5, 40])):
+        place = chance.randrange(min(len(content), chance.choice([120, 600, 10**6])) + 1)
+        content[place : place + chance.choice([0, 1, 1, 8, 200])] = chance.choice([b"", *pieces])
+    return bytes(content[: chance.choice([None, None, 100, 400, 3000])])
+
+
+def fuzz(folder, seeds):
+    texts = [content for content in (UNDATED | DATED).values() if b"\0" not in content[:2000]]
+    read = 0
+    for seed in seeds:
+        chance = random.Random(seed)
+        path = write(folder / "a.csv", mutated(chance.choice(texts), chance))
+        for attempt in (conditioned, api.inspect):
+            with contextlib.suppress(api.RecordError):
+                attempt(path)
+                read += 1
+    return read
+
+
+def test_fuzzing_gives_only_results_or_our_own_errors(tmp_path):
+    assert 200 < fuzz(tmp_path, range(500)) < 1000
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("file", "names", "rows", "duration", "largest"),
+    [
+        ("short.lvm", 2, 10, 9 * 3.90625e-5, 1.046658),
+        ("with_comments.lvm", 3, 9, 9.723275, 1.89337),
+        ("multi_time_column.lvm", 2, 3, 3.90625e-5, -0.034191),
+        ("raw1.tdms", 7, 2000, 1999 / 50_000, None),
+    ],
+)
+def test_real_labview_files(file, names, rows, duration, largest):
+    found = api.inspect(SHARED / "samples" / file)
+    assert [channel["samples"] for channel in found["channels"]] == [rows] * names
+    assert found["duration_s"] == pytest.approx(duration)
+    assert largest in (None, found["channels"][0]["max"])
