@@ -164,7 +164,7 @@ def read_text(path: Path) -> str:
 
 def parse_toml(text: str, file: object) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(re.sub(r"(?m)^[^\"'\n]*", lambda bare: bare[0].replace("\u00a0", " "), text))
     except (ValueError, RecursionError) as error:
         hint = ""
         if re.search("[“”‘’]", text):

@@ -1,6 +1,7 @@
 """What every reader returns: tables of named columns, as the file has them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -31,7 +32,7 @@ class Label:
     @classmethod
     def parse(cls, header: str, position: int, unit: str | None = None, aliases: Sequence[str] = ()) -> "Label":
         """Take a unit out of `name (unit)`, `name [unit]` or `name_unit`, unless the file gives one apart."""
-        header = " ".join(header.split())[:500]
+        header = " ".join(header.replace("（", "(").replace("）", ")").split())[:500]
         name, own = header, None
         if (match := _BRACKETED.fullmatch(header)) and not (match[2] or match[3] or "").isdigit():
             name, own = match[1], (match[2] or match[3] or "").strip()
@@ -40,6 +41,7 @@ class Label:
         unit = (unit or "").strip()
         if match := re.fullmatch(r"\((.*)\)|\[(.*)\]", unit):
             unit = match[1] or match[2] or ""
+        unit = "" if unit == "-" and own else unit
         if (
             own
             and unit
@@ -97,5 +99,5 @@ def matching(wanted: str | int, labelled: Sequence[tuple[Label, Labelled]]) -> l
 
 
 def _fold(text: str) -> str:
-    plain = " ".join(text.casefold().split()).replace("[", "(").replace("]", ")")
+    plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).replace("[", "(").replace("]", ")")
     return plain.replace(" (", "(").strip("/")

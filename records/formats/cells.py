@@ -19,6 +19,7 @@ _GROUPING = "[ '’\u00a0\u202f\u2009]"
 _NUMBER = re.compile(
     rf"[-+−]?(?:\d{{1,3}}(?:(?:[.,]|{_GROUPING})\d{{3}})+(?:[.,]\d*)?|\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 )
+_BOOKKEEPERS_NEGATIVE = re.compile(r"^(?:\((\d[\d.,]*)\)|(\d[\d.,]*)-)$")
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _MONTH = r"[^\W\d]{3,9}\.?"
 _STAMP = re.compile(
@@ -33,7 +34,7 @@ def cell_kind(cell: str) -> CellKind:
     cell = cell.strip()
     if len(cell) > 80:
         return "text"
-    if _NUMBER.fullmatch(cell):
+    if _NUMBER.fullmatch(cell) or _BOOKKEEPERS_NEGATIVE.fullmatch(cell):
         return "number"
     if cell.casefold() in _BLANK:
         return "empty"
@@ -63,7 +64,8 @@ def unproved_mark(cells: Sequence[str], separator: str) -> None:
 
 def to_numbers(cells: pa.Array | pa.ChunkedArray, decimal: str) -> Floats:
     """Text cells as numbers. A cell that is no number is NaN."""
-    text = pc.replace_substring(pc.utf8_trim_whitespace(cells), "−", "-")
+    text = pc.replace_substring(pc.utf8_trim_whitespace(pc.utf8_normalize(cells, "NFKC")), "−", "-")
+    text = pc.replace_substring_regex(text, _BOOKKEEPERS_NEGATIVE.pattern, r"-\1\2")
     grouping = f"(?:[{'.' if decimal == ',' else ','}]|{_GROUPING})"
     grouped = pc.match_substring_regex(text, rf"^[-+]?[1-9]\d{{0,2}}(?:{grouping}\d{{3}})+(?:[{decimal}]\d*)?$")
     if pc.any(grouped).as_py():

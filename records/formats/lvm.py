@@ -65,7 +65,7 @@ def _segment(table: Table, header: dict[str, list[str]]) -> _Segment:
 
     channels, time = [], None
     for column in table.columns:
-        if column.numbers is None or column.label.header == "Comment":
+        if column.numbers is None or column.label.header.startswith("Comment"):
             continue
         if column.label.header == "X_Value":
             time = column.numbers if np.isfinite(column.numbers).any() else None

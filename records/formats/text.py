@@ -203,4 +203,6 @@ class _Body:
 
 
 def _mostly_numbers(row: list[str]) -> bool:
-    return sum(cell_kind(cell) == "number" for cell in row) >= max(len(row) - 1, 1) and row[0].lstrip()[:1] != "#"
+    """Whether a row that begins with text is data with a garbled start, and no remark or summary."""
+    remark = re.match(r"\s*(#(?!\w+[!?/])|(total|sum|mean|average|max|min|count)\w*\b)", row[0], re.IGNORECASE)
+    return not remark and sum(cell_kind(cell) == "number" for cell in row) >= max(len(row) - 1, 1)

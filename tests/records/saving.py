@@ -159,6 +159,8 @@ UNDATED = {
     "broken header cells": lines(
         ",".join(f'"{name}\n({unit})"' for name, unit in zip(NAMES, UNITS, strict=True)), *ROWS
     ),
+    "negatives in brackets": each_row(lambda row: re.sub(r"-([\d.]+)", r"(\1)", row)),
+    "a row of totals": lines(HEADER, *ROWS, "Total,1,2,3,4,5"),
     "upper case": PLAIN.upper(),
     "repeated and empty names": each_row(lambda row: f"{row},1,2,3", f"{HEADER},spare,,spare"),
     "more fields than names": each_row(lambda row: f"{row},7,8"),
