@@ -7,8 +7,8 @@ from ..configs.errors import ConfigError, EnginelifeError, RecordError, StoreErr
 from ..ledger.journal import RunSummary
 from .cases import assess
 from .files import init, inspect
-from .questions import sql, status
-from .tracking import demo, track
+from .questions import explain, export, last_run, sql, status
+from .tracking import check, demo, prune, serve, track
 
 __all__ = [
     "ConfigError",
@@ -17,9 +17,15 @@ __all__ = [
     "RunSummary",
     "StoreError",
     "assess",
+    "check",
     "demo",
+    "explain",
+    "export",
     "init",
     "inspect",
+    "last_run",
+    "prune",
+    "serve",
     "sql",
     "status",
     "track",

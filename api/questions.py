@@ -8,7 +8,8 @@ from typing import TypeVar
 from ..configs.errors import EnginelifeError, closest
 from ..ledger.journal import tables_as_of
 from ..store.files import DamagedFile
-from ..store.store import Manifest, Store
+from ..store.inputs import changes_since
+from ..store.store import CUMULATIVE, Manifest, Store
 from .plain import Location, Row, plain
 
 Answer = TypeVar("Answer")
@@ -32,11 +33,9 @@ def status(
 ) -> list[Row]:
     """One row per part, or for the chosen parts and engines. `as_of` is a run's number, a day or a time (UTC)."""
 
-    def rows(store: Store, manifest: Manifest) -> list[Row]:
-        tables = manifest.tables if as_of is None else tables_as_of(store, manifest, run_or_time(as_of))[1]
-        return list(plain(store.table(tables, "parts").to_pylist()))
-
-    found = ask(fleet, rows)
+    found: list[Row] = plain(
+        ask(fleet, lambda store, now: store.table(_tables(store, now, as_of), "parts")).to_pylist()
+    )
     chosen = {"part": _names(parts), "engine": _names(engines)}
     for column, names in chosen.items():
         known = {row[column] for row in found if row[column]}
@@ -46,6 +45,12 @@ def status(
     if not any(chosen.values()):
         return found
     return [row for row in found if any(row[column] in names for column, names in chosen.items())]
+
+
+def _tables(store: Store, manifest: Manifest, as_of: When | None) -> dict[str, str]:
+    if as_of is None:
+        return manifest.tables
+    return {name: manifest.tables[name] for name in CUMULATIVE} | tables_as_of(store, manifest, run_or_time(as_of))
 
 
 def _names(names: Iterable[str]) -> set[str]:
@@ -69,8 +74,35 @@ def run_or_time(when: When) -> int | datetime:
     return when if isinstance(when, int | datetime) else datetime.combine(when, time.max, UTC)
 
 
-def sql(fleet: Location, query: str) -> list[Row]:
-    """The rows of one SELECT on the ledger's views."""
+def sql(fleet: Location, query: str, *, as_of: When | None = None) -> list[Row]:
+    """The rows of one SELECT on the ledger's views. Of an earlier run there are `parts`, `methods` and `records`."""
     from ..store.query import query as run_query
 
-    return list(plain(ask(fleet, lambda store, manifest: run_query(store, manifest.tables, query)).to_pylist()))
+    rows = ask(fleet, lambda store, now: run_query(store, _tables(store, now, as_of), query, whole=as_of is None))
+    return list(plain(rows.to_pylist()))
+
+
+def last_run(fleet: Location) -> Row:
+    """The latest `run`, when it was `tracked`, what is `newer` than it, and its `warnings`."""
+    manifest = Store(Path(fleet)).tracked_manifest()
+    newer = changes_since(Path(fleet), manifest.inputs)
+    return {"run": manifest.run, "tracked": manifest.tracked, "newer": newer, "warnings": manifest.inputs["warnings"]}
+
+
+def explain(fleet: Location, part: str) -> Row:
+    """A part's status, with its `methods`, each booked step's share by mode in `steps`, its `records` and `flags`."""
+    from ..reports.explanation import explanation
+    from ..reports.view import View
+
+    return dict(plain(ask(fleet, lambda store, manifest: explanation(View(store, manifest), part))))
+
+
+def export(fleet: Location, target: Location, *, views: Iterable[str] = ()) -> list[str]:
+    """Write views to a .xlsx workbook, a .csv file or a folder of them. Returns the files written."""
+    from ..reports.export import export as write
+    from ..reports.view import View
+
+    if any(Path(target).resolve().is_relative_to((Path(fleet) / name).resolve()) for name in ("records", "store")):
+        raise EnginelifeError(f"{target}: is among the fleet's records or in its store. Export to another place.")
+    names = [views] if isinstance(views, str) else list(views)
+    return list(map(str, ask(fleet, lambda store, manifest: write(View(store, manifest), Path(target), names))))

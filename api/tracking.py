@@ -1,9 +1,11 @@
-"""What changes a ledger."""
+"""What keeps a ledger."""
 
 from pathlib import Path
 
 from ..ledger.journal import RunSummary
-from .plain import Location
+from ..store import upkeep
+from ..store.store import Store
+from .plain import Location, Row
 
 
 def track(fleet: Location, *, reread: bool = False) -> RunSummary:
@@ -19,3 +21,27 @@ def demo(folder: Location = "demo-fleet") -> RunSummary:
 
     write_demo(Path(folder))
     return track(folder)
+
+
+def serve(
+    fleet: Location, *, cron: str | None = None, every: str | None = None, settle: str = "10s", port: int = 4200
+) -> None:
+    """Track on a schedule, until interrupted."""
+    from ..flows import schedule
+
+    schedule.serve(Path(fleet), cron, every, settle, port)
+
+
+def check(fleet: Location) -> Row:
+    """Verify the store, and hash every record. Returns `files`, `faults` and `changed_records`."""
+    from ..ledger.audit import changed_in_secret
+
+    store = Store(Path(fleet))
+    files, faults = upkeep.faults(store)
+    return {"files": files, "faults": faults, "changed_records": changed_in_secret(store)}
+
+
+def prune(fleet: Location) -> Row:
+    """Drop the caches that the ledger does not rest on. Returns how many `files` and `bytes`."""
+    sizes = upkeep.prune(Store(Path(fleet)))
+    return {"files": len(sizes), "bytes": sum(sizes)}

@@ -25,8 +25,13 @@ for command in (
     files.init,
     files.inspect,
     tracking.track,
+    tracking.serve,
     questions.status,
+    questions.explain,
     questions.sql,
+    questions.export,
+    tracking.check,
+    tracking.prune,
     cases.assess,
 ):
     app.command()(command)

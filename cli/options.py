@@ -15,6 +15,7 @@ class System(StrEnum):
 
 
 FleetFolder = Annotated[Path, typer.Argument(metavar="FLEET", help="The folder that holds fleet.toml and records/.")]
+AsOf = Annotated[str | None, typer.Option(metavar="RUN|DATE", help="As it stood after a run, a day or a time (UTC).")]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON, in SI.")]
 Units = Annotated[System, typer.Option("--units", case_sensitive=False, help="The units to show.")]
 Plot = Annotated[bool, typer.Option("--plot", help="Also write a self-contained page with plots.")]

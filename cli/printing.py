@@ -5,7 +5,7 @@ import logging
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from ..configs import display
@@ -70,7 +70,7 @@ def print_flags(flags: Sequence[dict[str, Any]]) -> None:
 
 
 @contextmanager
-def progress() -> Iterator[None]:
+def progress(spin: bool = True) -> Iterator[None]:
     """Show the run's stages: as a spinner on a terminal, and as lines in a log."""
     from rich.console import Console
     from rich.text import Text
@@ -80,7 +80,7 @@ def progress() -> Iterator[None]:
 
     class Shown(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            if console.is_terminal and record.levelno < logging.WARNING:
+            if spin and console.is_terminal and record.levelno < logging.WARNING:
                 spinner.update(Text(record.getMessage()))
             else:
                 note(record.getMessage())
@@ -90,7 +90,8 @@ def progress() -> Iterator[None]:
     log.propagate = False
     log.addHandler(handler)
     try:
-        with spinner:
+        with spinner if spin else nullcontext():
             yield
     finally:
         log.removeHandler(handler)
+        log.propagate = True

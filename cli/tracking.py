@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from .. import api
-from .options import RECORDS_REJECTED, FleetFolder, Json
+from .options import FAILED, RECORDS_REJECTED, FleetFolder, Json
 from .printing import note, print_json, progress, say
 from .questions import print_status
 
@@ -38,16 +38,52 @@ def demo(
     _conclude(summary, json)
 
 
+def serve(
+    fleet: FleetFolder,
+    cron: Annotated[
+        str | None, typer.Option(help='A cron line, such as "0 2 * * *", in the fleet\'s time zone.')
+    ] = None,
+    every: Annotated[str | None, typer.Option(help="An interval, such as 10min.")] = None,
+    settle: Annotated[str, typer.Option(help="A file touched within this time waits for the next run.")] = "10s",
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="For Prefect's UI; a free one is taken if it is busy.")
+    ] = 4200,
+) -> None:
+    """Track on a schedule until stopped, on your Prefect server or else on one started on loopback."""
+    with progress(spin=False):
+        api.serve(fleet, cron=cron, every=every, settle=settle, port=port)
+
+
+def check(fleet: FleetFolder, json: Json = False) -> None:
+    """Verify every file of the store against its hash. Exits 1 if any is damaged or missing."""
+    found = api.check(fleet)
+    if json:
+        print_json(found)
+    else:
+        for line in [*found["faults"], *found["changed_records"]]:
+            say(line)
+        say(f"{found['files']} file(s) checked, {len(found['faults'])} fault(s).")
+    if found["faults"] or found["changed_records"]:
+        note("`enginelife track --reread` mends what can be mended; the rest needs your backup.")
+        raise typer.Exit(FAILED)
+
+
+def prune(fleet: FleetFolder, json: Json = False) -> None:
+    """Drop the caches that the ledger does not rest on. Samples and history are never dropped."""
+    dropped = api.prune(fleet)
+    if json:
+        print_json(dropped)
+    else:
+        say(f"Dropped {dropped['files']} file(s), {dropped['bytes'] / 1e6:.1f} MB.")
+
+
 def _conclude(summary: api.RunSummary, json: bool) -> None:
-    for record, reason in summary.rejected.items():
-        note(f"Rejected records/{record}: {reason}")
-    for line in [*summary.warnings, *summary.lowered]:
+    for line in summary.messages():
         note(line)
     if json:
         print_json(asdict(summary))
     else:
-        parts = ", ".join(f"{count} {status}" for status, count in summary.parts.items() if count) or "none"
-        say(f"Run {summary.run}: {summary.records} record(s), {summary.firings} firing(s). Parts: {parts}.")
+        say(summary.headline())
         say(f"Read {len(summary.ingested)} file(s), evaluated {len(summary.parts_evaluated)} part(s).")
         say(f"Report: {summary.report}")
     if summary.rejected:

@@ -9,7 +9,7 @@ from uuid import UUID
 from ..ledger.journal import RunSummary, run_if_unchanged
 from .server import connected, own_server, ready, running_server
 
-_RECORDING_TIMEOUT = 30.0
+_RECORDING_TIMEOUT, _AUTOMATION_TIME = 30.0, 8.0
 
 log = logging.getLogger("enginelife")
 
@@ -30,11 +30,11 @@ def track_once(folder: Path, reread: bool = False) -> RunSummary:
 
         ready(server)
         stack.callback(_flush_events)
-        summary, task_runs = track(str(folder.absolute()), reread).content
+        outcome = track(str(folder.absolute()), reread).content
         _flush_events()
         if server.process:
-            _await_task_runs(UUID(summary.prefect_run), task_runs)
-    return summary
+            _await_server(UUID(outcome.summary.prefect_run), outcome.task_runs, outcome.events)
+    return outcome.summary
 
 
 def _flush_events() -> None:
@@ -43,8 +43,8 @@ def _flush_events() -> None:
     EventsWorker.drain_all(timeout=_RECORDING_TIMEOUT)
 
 
-def _await_task_runs(flow_run: UUID, expected: int) -> None:
-    """The server writes task runs down some time after they end, and must not be stopped before."""
+def _await_server(flow_run: UUID, expected: int, events: int) -> None:
+    """The server writes task runs down, and acts on events, some time later, and must not be stopped before."""
     from prefect import get_client
 
     finished = {
@@ -58,3 +58,5 @@ def _await_task_runs(flow_run: UUID, expected: int) -> None:
                 log.warning("Prefect has not recorded every task run. The ledger is not affected.")
                 return
             time.sleep(0.1)
+        if events and client.request("POST", "/automations/count").json():
+            time.sleep(_AUTOMATION_TIME)

@@ -11,7 +11,7 @@ import sys
 import time
 import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,7 +34,8 @@ _SERVER = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "500",
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "1",
-    "PREFECT_SERVER_SERVICES_SCHEDULER_MIN_SCHEDULED_TIME": "PT10M",
+    "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "10",
+    "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
 }
 
 log = logging.getLogger("enginelife")
@@ -53,16 +54,6 @@ class Server:
             return httpx.get(f"{self.api}/health", timeout=timeout, trust_env=self.home is None).status_code < 500
         except (httpx.HTTPError, httpx.InvalidURL):
             return False
-
-    def wait(self) -> None:
-        deadline = time.monotonic() + _START_TIMEOUT
-        while self.process and self.home and not self.answers(timeout=5):
-            if self.process.poll() is not None or time.monotonic() > deadline:
-                raise StoreError(
-                    f"Prefect's server did not start; see {self.home / 'server.log'}. That folder holds only "
-                    "Prefect's own log of runs, and may be deleted."
-                )
-            time.sleep(0.1)
 
 
 def home_of(folder: Path) -> Path:
@@ -147,7 +138,6 @@ def _started(home: Path, port: int | None) -> Iterator[Server]:
     environment["PREFECT_SERVER_UI_STATIC_DIRECTORY"] = str(home / "ui")
     # The types of blocks take seconds to register, and only automations made in the UI need them.
     environment["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = str(port is not None)
-    environment.pop("PREFECT_PROFILE", None)
     command = [
         sys.executable,
         "-P",
@@ -183,6 +173,7 @@ def _own(home: Path) -> dict[str, str]:
     bypass = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1"]))
     return {
         "PREFECT_HOME": str(home),
+        "PREFECT_PROFILE": "ephemeral",
         "PREFECT_PROFILES_PATH": str(home / "profiles.toml"),
         "NO_PROXY": bypass,
         "no_proxy": bypass,
@@ -190,27 +181,47 @@ def _own(home: Path) -> dict[str, str]:
 
 
 @contextmanager
-def connected(server: Server) -> Iterator[None]:
-    """Import Prefect, quiet and without telemetry, and point it at `server` once that answers."""
-    before = dict(os.environ)
-    os.environ.update(
-        {**_PRIVATE, **before, **(_own(server.home) if server.home else {}), "PREFECT_API_URL": server.api}
-    )
-    if server.home:
-        os.environ.pop("PREFECT_PROFILE", None)
+def _environment(changes: dict[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in changes}
+    os.environ.update(changes)
     try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+def private(home: Path | None) -> AbstractContextManager[None]:
+    """The environment in which to import Prefect: quiet, without telemetry, and apart from the user's if `home`."""
+    defaults = {name: value for name, value in _PRIVATE.items() if name not in os.environ}
+    return _environment(defaults | (_own(home) if home else {}))
+
+
+@contextmanager
+def connected(server: Server) -> Iterator[None]:
+    """Point Prefect, and any process that it starts, at `server`."""
+    with private(server.home), _environment({"PREFECT_API_URL": server.api}):
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
         with temporary_settings({PREFECT_API_URL: server.api}):
             yield
-    finally:
-        for name in os.environ.keys() - before.keys():
-            del os.environ[name]
-        os.environ.update(before)
 
 
-def ready(server: Server) -> None:
-    server.wait()
-    if server.process and server.home:
-        with suppress(OSError):
-            (server.home / "ready").touch()
+def ready(server: Server, shared: bool = False) -> None:
+    """Wait until a server that was started here answers. One that is `shared` leaves its address for other runs."""
+    if not (server.process and server.home):
+        return
+    deadline = time.monotonic() + _START_TIMEOUT
+    while not server.answers(timeout=5):
+        if server.process.poll() is not None or time.monotonic() > deadline:
+            raise StoreError(
+                f"Prefect's server did not start; see {server.home / 'server.log'}. That folder holds only Prefect's "
+                "own log of runs and its automations, and may be deleted."
+            )
+        time.sleep(0.05)
+    (server.home / "ready").touch()
+    if shared:
+        (server.home / "address").write_text(server.api, "utf-8")

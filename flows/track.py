@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,6 +19,13 @@ from .announce import announce
 
 Result = TypeVar("Result")
 log = logging.getLogger("enginelife")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    summary: RunSummary
+    task_runs: int
+    events: int
 
 
 class Spreader:
@@ -43,8 +50,8 @@ class Spreader:
     task_runner=ThreadPoolTaskRunner(max_workers=min(os.cpu_count() or 1, 8)),
     persist_result=False,
 )
-def track(folder: str, reread: bool = False, settle_s: float = 0.0) -> Sealed[tuple[RunSummary, int]]:
-    """Bring a fleet's ledger up to date with its records. Returns the summary, and the number of task runs."""
+def track(folder: str, reread: bool = False, settle_s: float = 0.0) -> Sealed[Outcome]:
+    """Bring a fleet's ledger up to date with its records."""
     spread = Spreader()
     with open_run(Path(folder), reread) as run:
         read: list[str] = []
@@ -68,6 +75,6 @@ def track(folder: str, reread: bool = False, settle_s: float = 0.0) -> Sealed[tu
             strain_calculated=sum(filter(None, calculated)),
             parts_evaluated=sorted(set(evaluated)),
         )
-        announce(run.store, summary)
+        events = announce(run.store, summary)
         run.finish()
-    return Sealed((summary, spread.task_runs + 1))
+    return Sealed(Outcome(summary, spread.task_runs + 1, events))

@@ -13,7 +13,6 @@ from ..records.flags import Flag
 from ..store.keys import METHODS, code_key, key
 from .booking import Booking
 from .catalog import Survey, stand_from
-from .reading import LOST
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,8 @@ def check_engines(config: FleetConfig, folders: set[str]) -> None:
                 raise mistake(config.file, ("parts", serial), f'its engine, "{engine}", must be the name of a folder')
 
 
-def histories(fleet: Fleet, bookings: list[Booking]) -> list[History]:
+def histories(fleet: Fleet, bookings: list[Booking], lost: set[str]) -> list[History]:
+    """`lost` names the stored samples that are gone for good."""
     by_engine: dict[str, list[Booking]] = defaultdict(list)
     for booking in bookings:
         if booking.counts:
@@ -105,7 +105,7 @@ def histories(fleet: Fleet, bookings: list[Booking]) -> list[History]:
     for serial, part in fleet.config.settings.parts.items():
         history = _follow(fleet.config, serial, by_engine)
         for station, prior in zip(stations[part.design], fleet.priors[serial], strict=True):
-            history.accounts.append(Account(serial, station, prior, _stays(history, station)))
+            history.accounts.append(Account(serial, station, prior, _stays(history, station, lost)))
         result.append(history)
     return result
 
@@ -137,7 +137,7 @@ def _concerns(booking: Booking, design: str) -> bool:
     return designs is None or design in designs
 
 
-def _stays(history: History, station: Keyed) -> list[Stay]:
+def _stays(history: History, station: Keyed, lost: set[str]) -> list[Stay]:
     method, stays = station.method, []
     passed_over = None
     for booking in history.bookings:
@@ -152,9 +152,9 @@ def _stays(history: History, station: Keyed) -> list[Stay]:
             history.flags.append((booking.record, Flag("firings_unknown", message, "unknown")))
         elif method.by_firing and survey.doubt:
             history.flags.append((booking.record, Flag("firings_unknown", f"{survey.doubt}.", "unknown")))
-        lost = booking.entry is not None and booking.entry.read_error == LOST
+        gone = any(source.samples in lost for source in survey.sources)
         skipped = tuple(sorted(booking.booked_elsewhere))
-        stays.append(Stay(booking.record, survey, station.strain_key(survey), skipped, lost))
+        stays.append(Stay(booking.record, survey, station.strain_key(survey), skipped, gone))
     if passed_over and not stays:
         message = f"No record of its engine has {CHAMBER}, which {station_name(method)} needs."
         history.flags.append((passed_over, Flag("firings_unknown", message, "unknown")))

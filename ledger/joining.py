@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from .catalog import Entry, Source, stand_from
-from .reading import FileJob
+from .reading import LOST, FileJob
 
 
 def join(entries: list[Entry], job: list[FileJob]) -> tuple[list[Entry], dict[str, tuple[Source, ...]]]:
@@ -19,11 +19,12 @@ def join(entries: list[Entry], job: list[FileJob]) -> tuple[list[Entry], dict[st
             result.append(replace(entry, joined=False) if entry.joined else entry)
             continue
         entry = replace(entry, survey=None, survey_key=None, survey_error=None, joined=False)
-        if entry.samples and not entry.read_error:
+        if entry.samples and entry.read_error != LOST:
             shifts = [(leader, _shift(leader, entry, file)) for leader in _partners(entry, file, leaders)]
             errors = [shift for _, shift in shifts if isinstance(shift, str)] or ([] if shifts else [_alone(entry)])
             moved = entry.stamp is None and entry.sha256 in present
-            entry = replace(entry, joined=moved or not errors, survey_error=errors[0] if errors and not moved else None)
+            joined = moved or not (errors or entry.read_error)
+            entry = replace(entry, joined=joined, survey_error=errors[0] if errors and not moved else None)
             for leader, shift in shifts:
                 if not isinstance(shift, str) and entry.samples not in [each.samples for each in sources[leader.file]]:
                     sources[leader.file].append(Source(entry.file, entry.samples or "", entry.stand or "", shift))

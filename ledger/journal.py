@@ -44,6 +44,16 @@ class RunSummary:
     warnings: list[str] = field(default_factory=list)
     prefect_run: str | None = None
 
+    def headline(self) -> str:
+        parts = ", ".join(f"{count} {status}" for status, count in self.parts.items() if count) or "none"
+        return f"Run {self.run}: {self.records} record(s), {self.firings} firing(s). Parts: {parts}."
+
+    def messages(self) -> list[str]:
+        """All that the user should be told beside the headline."""
+        rejected = [f"Rejected records/{record}: {reason}" for record, reason in self.rejected.items()]
+        waiting = [f"records/{file} is still being written, and waits for the next run." for file in self.waiting]
+        return [*rejected, *waiting, *self.warnings, *self.lowered]
+
 
 def report_path(folder: Path) -> Path:
     return folder / "reports" / "index.html"
@@ -101,8 +111,8 @@ def commit_run(
     return manifest
 
 
-def settle(store: Store, listing: str, valid_until: float | None) -> None:
-    marker = {"run": store.manifest().run, "listing": listing, "store": upkeep.census(store), "until": valid_until}
+def settle(store: Store, listing: str) -> None:
+    marker = {"run": store.manifest().run, "listing": listing, "store": upkeep.census(store)}
     with suppress(StoreError):
         write_bytes(store.root / "settled.json", json.dumps(marker).encode(), durable=False)
 
@@ -117,7 +127,7 @@ def run_if_unchanged(folder: Path, prefect_run: str | None = None) -> RunSummary
             marker = json.loads((store.root / "settled.json").read_bytes())
             unchanged = (
                 marker["run"] == previous.run
-                and time.time() < (marker["until"] or float("inf"))
+                and time.time() < (previous.inputs["next_move"] or float("inf"))
                 and previous.inputs["code_version"] == code_version()
                 and previous.inputs["settings"] == settings_key(folder, previous.inputs["settings_files"])
                 and marker["listing"] == listing_key(find_files(folder, previous.inputs["ignore"]), exact=True)
@@ -129,12 +139,12 @@ def run_if_unchanged(folder: Path, prefect_run: str | None = None) -> RunSummary
         if not unchanged:
             return None
         manifest = commit_run(store, previous, previous.name, previous.tables, previous.inputs, prefect_run, [])
-        settle(store, marker["listing"], marker["until"])
+        settle(store, marker["listing"])
         return summarise(store, manifest, prefect_run=prefect_run)
 
 
-def tables_as_of(store: Store, manifest: Manifest, when: int | datetime) -> tuple[dict[str, Any], dict[str, str]]:
-    """The row in `runs` of a run, or of the last run at or before a time, and the files of its history."""
+def tables_as_of(store: Store, manifest: Manifest, when: int | datetime) -> dict[str, str]:
+    """The files of the history of a run, or of the last run at or before a time."""
     runs = store.table(manifest.tables, "runs").to_pylist()
     if isinstance(when, int):
         chosen = [run for run in runs if run["run"] == when]
@@ -146,4 +156,4 @@ def tables_as_of(store: Store, manifest: Manifest, when: int | datetime) -> tupl
         raise EnginelifeError(
             f"{store.folder}: has no run as of {when}. Its runs are 1 to {manifest.run}, from {first}."
         )
-    return chosen[-1], json.loads(chosen[-1]["tables"])
+    return dict(json.loads(chosen[-1]["tables"]))

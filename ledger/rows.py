@@ -44,6 +44,9 @@ def ledger_tables(
         "records": map(_record, bookings),
         "firings": (row for booking in bookings for row in _firings(booking)),
         "sensors": (row for booking in bookings for row in _sensors(booking)),
+        "stays": (
+            {"part": each.part, "engine": on.engine, "record": on.record} for each in histories for on in each.bookings
+        ),
         "revisions": (row for entry in entries for row in _revisions(entry)),
     }
     tables = {name: TABLES[name].of_rows(each) for name, each in rows.items()}

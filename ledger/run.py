@@ -18,7 +18,7 @@ from ..store import upkeep
 from ..store.files import DamagedFile
 from ..store.inputs import Found, find_files, listing_key, settings_key
 from ..store.keys import code_version, key
-from ..store.store import Manifest, Store
+from ..store.store import SAMPLES, Manifest, Store
 from ..store.tables import TABLES
 from .booking import Booking, book_files
 from .catalog import Entry, engine_of, read_catalog
@@ -60,7 +60,12 @@ class Run:
         self.entries = sorted(entries, key=lambda entry: entry.file)
         self.bookings = book_files(self.fleet.config, self.entries)
         mark_twins(self.bookings)
-        self.histories = histories(self.fleet, self.bookings)
+        # Ingest has just made sure of the samples of every record that it could read.
+        doubtful = [
+            source.samples for entry in entries if entry.error and entry.survey for source in entry.survey.sources
+        ]
+        lost = {name for name in doubtful if not self.store.path(SAMPLES, name).exists()}
+        self.histories = histories(self.fleet, self.bookings, lost)
 
     def commit(self, prefect_run: str | None) -> RunSummary:
         """Make the run visible. Asked again, after a report that failed, it does not commit twice."""
@@ -81,6 +86,7 @@ class Run:
             "listing": listing_key(
                 {name: file for name, file in self.files.items() if name not in self.waiting}, False
             ),
+            "next_move": self._next_move(),
             "configuration": configuration,
             "code_version": code_version(),
             "warnings": self._warnings(),
@@ -93,13 +99,13 @@ class Run:
         """Note that all is done, so that the next run can stop at once if it finds nothing changed."""
         if self.waiting or any(entry.stamp == "" for entry in self.entries):
             return
+        settle(self.store, listing_key(self.files, exact=True))
+
+    def _next_move(self) -> float | None:
+        """When a part next goes on or off an engine, which outdates the ledger."""
         now, config = time.time(), self.fleet.config
         moves = [edge for part in config.settings.parts for on in config.periods(part) for edge in (on.start, on.until)]
-        settle(
-            self.store,
-            listing_key(self.files, exact=True),
-            min((at for at in moves if now < at < math.inf), default=None),
-        )
+        return min((moment for moment in moves if now < moment < math.inf), default=None)
 
     def _configurations(self) -> tuple[str, pa.Table]:
         texts = {"fleet.toml": self.fleet.config.text}

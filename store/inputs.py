@@ -1,8 +1,10 @@
 """The user's files, seen without reading the records: what tells whether a ledger is up to date."""
 
 import hashlib
+import math
 import os
 import re
+import time
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
@@ -94,4 +96,6 @@ def changes_since(folder: Path, inputs: dict[str, Any]) -> list[str]:
         changes.append("the configuration")
     if listing_key(find_files(folder, inputs["ignore"]), exact=False) != inputs["listing"]:
         changes.append("the records")
+    if time.time() >= (inputs["next_move"] or math.inf):
+        changes.append("the installations")
     return changes

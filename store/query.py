@@ -26,8 +26,9 @@ _SAMPLES_VIEW = """
 """
 
 
-def query(store: Store, tables: dict[str, str], sql: str) -> pa.Table:
-    public = [name for name, spec in TABLES.items() if spec.public] + ["samples"]
+def query(store: Store, tables: dict[str, str], sql: str, whole: bool) -> pa.Table:
+    """Unless the ledger is `whole`, it has only the views of its history."""
+    public = [name for name, spec in TABLES.items() if spec.public and (whole or spec.history)] + ["samples"] * whole
     words = set(re.findall(r"\w+", sql.lower()))
     lists_tables = any(word.startswith(("information_schema", "duckdb_", "sqlite_")) for word in words)
     wanted = public if lists_tables else [name for name in public if name in words] or public

@@ -98,6 +98,9 @@ TABLES = {
         },
         history=True,
     ),
+    "stays": TableSpec(
+        "Which records each part went through, in the order in which they are booked.", {**_PART, **_RECORD}
+    ),
     "revisions": TableSpec(
         "Every content that a file has had.",
         {
