@@ -9,12 +9,12 @@ from pydantic import Field, field_validator, model_validator
 from . import units
 from .schema import Duration, Offset, PressureDifference, Ratio, Settings, Text, Zone, measured, written
 
-CHAMBER = "chamber_pressure"
+CHAMBER, HOT_WALL = "chamber_pressure", "hot_wall_temperature"
 # The channels with a fixed meaning. A flow may be by mass or by volume.
 FIXED_CHANNELS: dict[str, tuple[units.Kind, ...]] = {
     CHAMBER: (units.PRESSURE,),
     "coolant_pressure": (units.PRESSURE,),
-    "hot_wall_temperature": (units.TEMPERATURE,),
+    HOT_WALL: (units.TEMPERATURE,),
     "cold_wall_temperature": (units.TEMPERATURE,),
     "closeout_temperature": (units.TEMPERATURE,),
     "coolant_temperature": (units.TEMPERATURE,),
@@ -157,6 +157,8 @@ class Repairs(Settings):
     """Whether to replace absurd first and last samples."""
     max_offset: Annotated[Ratio, Field(ge=0, lt=1)] = 0.2
     """The largest zero offset, as a share of the burn level; 0 removes none."""
+    max_coolant_offset: Annotated[Ratio, Field(ge=0, lt=1)] = 0.01
+    """The same for a positive offset of `coolant_pressure`, on top of one atmosphere."""
     undershoot: bool = True
     """Whether to raise chamber pressure that swings below zero to zero."""
     max_hole: Duration = written("5 s")

@@ -15,6 +15,7 @@ from ..models.arrays import Floats
 from ..records.flags import Flag
 from ..records.record import Record
 from ..records.signals.firings import Firing
+from .base import TEMPERATURE_MARGIN
 
 HOT, COLD, CLOSEOUT = "hot_wall_temperature", "cold_wall_temperature", "closeout_temperature"
 COOLANT_PRESSURE, COOLANT_TEMPERATURE, COOLANT_FLOW = "coolant_pressure", "coolant_temperature", "coolant_flow"
@@ -73,6 +74,8 @@ class CooledWall:
         """The wall during a firing, or why it cannot be known."""
         problems = {role: self.problem(self.record, self.channel(role), firing) for role in NEEDED}
         lacking = {role: cause for role, cause in problems.items() if cause}
+        if HOT not in lacking and COLD not in lacking and self._faces_contradict(firing):
+            lacking[HOT] = f"{self.channel(HOT)} reads colder than {self.channel(COLD)} during the burn"
         if CHAMBER in lacking or (lacking and self.point is None):
             return "; ".join(lacking.values())
         time = self.record.time[window]
@@ -83,6 +86,12 @@ class CooledWall:
 
     def _values(self, role: str) -> Floats:
         return self.record.channels[self.channel(role)].values
+
+    def _faces_contradict(self, firing: Firing) -> bool:
+        """Heat flows from the hot face to the cold. If not, a thermocouple has come loose or the two are swapped."""
+        burn = slice(*np.searchsorted(self.record.time, [firing.start_s, firing.end_s]))
+        backward = (self._values(HOT)[burn] < self._values(COLD)[burn] - TEMPERATURE_MARGIN)[1:]
+        return bool(np.diff(self.record.time[burn])[backward].sum() > min(3.0, firing.duration / 2))
 
     def _fill(self, values: dict[str, Floats], firing: Firing, window: slice, lacking: dict[str, str]) -> list[Flag]:
         """Estimate what is lacking. A face that was measured anchors the other, which differs by the estimated drop."""

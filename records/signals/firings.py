@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...configs.stand import Detection
+from ...configs.stand import CHAMBER, Detection
 from ...configs.units import ATMOSPHERE
 from ...models.arrays import Floats
 from ..flags import Flag
@@ -14,8 +14,8 @@ from .runs import runs
 _HELD_FOR = 2.0
 # A firing starts and ends at this share of its level, if the pressure gets there within the time that follows.
 _EDGE, _EDGE_TIME = 0.1, 2.0
-# Above this share of the burn level, a dip is deep throttling and not a shutdown.
-_THROTTLED = 0.09
+# Above this share of the burn level, a dip is deep throttling and not a shutdown that left an offset.
+_THROTTLED = 0.15
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +62,7 @@ def find_burns(time: Floats, pressure: Floats, rules: Detection) -> tuple[list[t
     resting = [level for level in ends if plausible_zero(level, peak, 0.3)]
     before = ends[0] if ends[0] in resting else min(lowest, ATMOSPHERE) if lowest is not None and lowest > 0 else 0.0
     if peak - max(before, 0.0) < rules.min_pressure and peak - before < 2 * rules.min_pressure:
-        return [], _passed_over(time, pressure - before, [], rules.min_pressure / 3)
+        return [], _passed_over(time, pressure - before, [], rules.min_pressure / 3, rules)
     after = ends[1] if ends[1] - before < 0.17 * (peak - before) else before
     above = pressure - before
     level = _burn_level(time, pressure - max(before, after)) + max(after - before, 0.0)
@@ -83,7 +83,7 @@ def find_burns(time: Floats, pressure: Floats, rules: Detection) -> tuple[list[t
         burning = np.gradient(time[max(first - 1, 0) : stop + 1])[above[max(first - 1, 0) : stop + 1] > threshold].sum()
         if burning >= rules.min_duration:
             found.append((max(start, found[-1][1]) if found else start, end))
-    return found, _passed_over(time, above - shifted, found, max(rules.min_pressure / 3, 0.04 * level))
+    return found, _passed_over(time, above - shifted, found, max(rules.min_pressure / 3, 0.04 * level), rules)
 
 
 def _few(time: Floats) -> int:
@@ -120,17 +120,19 @@ def _crossing(time: Floats, above: Floats, edge: float, threshold: float) -> flo
     return float(np.interp(level, above[[index, index - 1]], time[[index, index - 1]]))
 
 
-def _passed_over(time: Floats, above: Floats, burns: list[tuple[float, float]], least: float) -> list[Flag]:
+def _passed_over(
+    time: Floats, above: Floats, burns: list[tuple[float, float]], least: float, rules: Detection
+) -> list[Flag]:
+    """What would be a firing but for the record's higher burns is a warning, be it apart from them or a low stage."""
+    raised = above > least
+    for start, end in burns:
+        raised[np.searchsorted(time, start - _EDGE_TIME) : np.searchsorted(time, end + _EDGE_TIME)] = False
     flags: list[Flag] = []
-    firsts, stops = runs(above > least)
+    firsts, stops = runs(raised)
     for first, stop in zip(firsts[:200], stops[:200], strict=True):
-        start, end = float(time[first]), float(time[stop - 1])
-        if any(start <= burn_end + 1 and end >= burn_start - 1 for burn_start, burn_end in burns):
-            continue
-        if flags and start - (flags[-1].end_s or 0.0) < 5:
-            continue
-        message = (
-            f"Chamber pressure reaches {above[first:stop].max() / 1e5:.3g} bar for {end - start:.3g} s: no firing."
-        )
-        flags.append(Flag("not_a_firing", message, "note", "chamber_pressure", start, end))
+        start, end, level = float(time[first]), float(time[stop - 1]), float(np.median(above[first:stop]))
+        doubtful = level > rules.min_pressure and end - start >= rules.min_duration
+        if doubtful or not flags or start - (flags[-1].end_s or 0.0) > 5:
+            message = f"Chamber pressure stands at {level / 1e5:.3g} bar for {end - start:.3g} s, which is not booked."
+            flags.append(Flag("not_a_firing", message, "warning" if doubtful else "note", CHAMBER, start, end))
     return flags[:20]

@@ -16,6 +16,7 @@ _COLDEST, _HOTTEST = 1.0, 5000.0
 _HIGHEST_PRESSURE = 2e9
 # A record with fewer samples is a log of events: it may be flat, and its steps may be of any length.
 DENSE = 100
+GAP = "has a gap in time"
 
 
 @dataclass(frozen=True)
@@ -54,16 +55,29 @@ def mostly_missing(time: Floats, known: Mask) -> bool:
     return steps.size < 3 or bool(np.percentile(steps, 97) > 2.5 * np.median(steps))
 
 
-def frozen(time: Floats, values: Floats, floor: float = -np.inf) -> list[tuple[int, int]]:
-    """Runs of one reading above `floor`, from a sensor that was noisy just before: first and last sample of each."""
+def frozen(time: Floats, values: Floats, floor: float = -np.inf) -> list[Lapse]:
+    """Runs of one reading above `floor`: from a sensor that was noisy just before, or at the top of a noisy one."""
     firsts, lasts = runs(values[1:] == values[:-1])
-    long = (lasts - firsts >= 25) & (firsts >= 20) & (time[lasts] - time[firsts] >= 1.0) & (values[firsts] > floor)
+    long = (lasts - firsts >= 15) & (time[lasts] - time[firsts] >= 1.0) & (values[firsts] > floor)
     found = []
     for first, last in zip(firsts[long][:1000], lasts[long][:1000], strict=True):
-        steps = np.diff(values[first - 20 : first + 1])
-        if (steps != 0).sum() >= 16 and (steps[1:] * steps[:-1] < 0).sum() >= 6:
-            found.append((int(first), int(last)))
+        if last - first >= 25 and _is_noisy(values[max(first - 20, 0) : first + 1]):
+            found.append(Lapse(float(time[first]), float(time[last]), "is frozen"))
+        elif values[first] == values.max() and (_is_noisy(values[:21]) or _is_noisy(values[-21:])):
+            found.append(Lapse(float(time[first]), float(time[last]), "is at the end of its range"))
     return found
+
+
+def _is_noisy(readings: Floats) -> bool:
+    steps = np.diff(readings)
+    return bool((steps != 0).sum() >= 16 and (steps[1:] * steps[:-1] < 0).sum() >= 6)
+
+
+def leaps(time: Floats, values: Floats, gap: Lapse) -> bool:
+    """Whether a smooth signal is somewhere else after a gap, which shows that something happened in it."""
+    before, after = np.interp([gap.start, gap.end], time, values)
+    usual = np.percentile(np.abs(np.diff(values[:5000])), 90)
+    return bool(abs(after - before) > max(0.1 * np.ptp(values), 3 * usual))
 
 
 def holes(time: Floats, known: Mask) -> list[Lapse]:
@@ -88,7 +102,7 @@ def gaps(time: Floats) -> list[Lapse]:
         sides = [side for side in (steps[max(index - 9, 0) : index], steps[index + 1 : index + 10]) if side.size]
         usual = max(float(np.median(side)) for side in sides)
         if usual <= 2 and steps[index] > 8 * usual:
-            found.append(Lapse(float(time[index]), float(time[index + 1]), "has a gap in time"))
+            found.append(Lapse(float(time[index]), float(time[index + 1]), GAP))
     return found
 
 

@@ -108,10 +108,9 @@ def _mark(time: Floats, values: Floats, span: float, most_samples: int, longest:
     first = 1
     while first < values.size - 1:
         if abs(values[first] - values[first - 1]) > _LEAST_SHARE * span:
-            for stop in range(first + 1, min(first + most_samples + 1, values.size)):
-                if (time[stop] - time[first - 1]) * (stop - first) / (stop - first + 1) > longest:
-                    break
-                if _is_spike(values, first, stop, span):
+            for stop in range(min(first + most_samples, values.size - 1), first, -1):
+                brief = (time[stop] - time[first - 1]) * (stop - first) / (stop - first + 1) <= longest
+                if brief and _is_spike(values, first, stop, span):
                     spiked[first:stop] = True
                     first = stop
                     break

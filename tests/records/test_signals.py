@@ -8,7 +8,7 @@ from enginelife.records.conditioning import condition
 from enginelife.records.recording import Recording, Signal
 from enginelife.records.sensors import Logger
 from enginelife.records.table import Label
-from support import FLEET, burn, column, flag_codes, tracked
+from support import FLEET, PART, STAND, VESSEL, burn, column, flag_codes, one_after_another, tracked
 
 LEVEL = 20.0
 
@@ -179,6 +179,7 @@ DEATHS = {
     "mostly missing": lambda t, x: np.where(np.random.default_rng(1).random(t.size) < 0.9, np.nan, x),
     "ends in mid-burn": lambda t, x: np.where(t > 40, np.nan, x),
     "goes to its rail in mid-burn": lambda t, x: np.where(t > 40, 2047, x),
+    "clipped": lambda t, x: np.minimum(x, 1000),
     "freezes in mid-burn": lambda t, x: np.where(t > 40, x[400], x),
 }
 
@@ -205,7 +206,9 @@ def test_of_several_sensors_the_worst_live_one_counts(tmp_path, sound, death):
 
 
 @pytest.mark.parametrize("name", ["PC (psi)", "PCOOL (psi)"])
-@pytest.mark.parametrize("death", ["flat", "noise alone", "mostly missing", "ends in mid-burn", "freezes in mid-burn"])
+@pytest.mark.parametrize(
+    "death", ["flat", "noise alone", "mostly missing", "ends in mid-burn", "freezes in mid-burn", "clipped"]
+)
 def test_a_dead_pressure_never_looks_like_a_gentle_firing(tmp_path, name, death):
     part = tracked(tmp_path, records={"E1/a.csv": spoiled(name, DEATHS[death])})["P1"]
     assert part["status"] == "incomplete"
@@ -229,7 +232,12 @@ def test_a_gap_in_time_matters_when_it_is_long_and_in_a_burn(tmp_path, gap, stat
 @pytest.mark.parametrize("name", ["PC (psi)", "PCOOL (psi)", "TWG (°F)", "TCO (°F)"])
 def test_spikes_and_offsets_add_no_damage(tmp_path, sound, name):
     record = spoiled(
-        name, lambda t, x: x + 5000 * np.isin(np.round(t, 1), [1.5, 40, 40.1, 40.2]) + 300 * ("psi" in name)
+        name,
+        lambda t, x: (
+            x
+            + 5000 * np.isin(np.round(t, 1), [1.5, 40, 40.1, 40.2])
+            + {"PC (psi)": 300, "PCOOL (psi)": -300}.get(name, 0)
+        ),
     )
     part = tracked(tmp_path, records={"E1/a.csv": record})["P1"]
     assert (part["life_used"], part["remaining"]) == (pytest.approx(sound["life_used"], rel=1e-3), sound["remaining"])
@@ -251,3 +259,62 @@ def test_a_temperature_that_peaks_after_shutdown(tmp_path, length, code):
     config = '[stands.s]\nfiles = "*"\nchannels = { chamber_pressure = "PC", casing = "T" }'
     tracked(tmp_path, config, {"E1/a.csv": {"t (s)": time, "PC (bar)": bar, "T (°C)": casing}})
     assert code in flag_codes(tmp_path)
+
+
+def test_a_thermocouple_that_comes_loose_is_not_believed(tmp_path):
+    record = spoiled("TWG (°F)", lambda t, x: np.where((t > 40) & (x > 1300), x - 1255, x))
+    assert "reads colder" in tracked(tmp_path, records={"E1/a.csv": record})["P1"]["reason"]
+
+
+def test_coolant_that_stands_under_pressure_keeps_its_pressure(tmp_path, sound):
+    record = spoiled("PCOOL (psi)", lambda t, x: x + 600 * (1 - x / 6000))
+    part = tracked(tmp_path, records={"E1/a.csv": record})["P1"]
+    assert part["life_used"] == pytest.approx(sound["life_used"], rel=1e-3) and "standing_pressure" in flag_codes(
+        tmp_path
+    )
+
+
+@pytest.mark.parametrize("dies_at", [40, 95])
+def test_a_chamber_sensor_that_falls_to_zero_is_found_out_by_the_wall(tmp_path, dies_at):
+    record = one_after_another(burn(60), burn(60, seed=1))
+    record["PC (psi)"] = np.where(record["time (s)"] > dies_at, burn(150.2, pc=0)["PC (psi)"], record["PC (psi)"])
+    config = STAND + "[designs.mcc.limits]\nstarts = 9\n" + PART
+    assert tracked(tmp_path, config, {"E1/a.csv": record})["P1"]["status"] == "incomplete"
+
+
+def test_a_low_pressure_burn_with_a_dead_thermocouple_is_no_cold_flow(tmp_path):
+    record = {**burn(20, pc=130), "TWG (°F)": 70 + burn(20, pc=0)["PC (psi)"]}
+    part = tracked(tmp_path, records={"E1/a.csv": record})["P1"]
+    assert (part["status"], part["firings"]) == ("incomplete", 1)
+
+
+def test_a_restart_does_not_take_the_last_shutdowns_swing_for_its_zero():
+    burns = [(10, 16), (22, 28)]
+    time, bar = trace(burns=burns)
+    assert_burns(
+        surveyed(time, bar - 0.7 * LEVEL * ((time > 16.2) & (time < 22)) * np.exp(-np.abs(time - 16.2) / 2)), burns
+    )
+
+
+def test_an_offset_that_fades_does_not_join_two_firings():
+    burns = [(10, 16), (30, 36)]
+    time, bar = trace(length=300, burns=burns)
+    found = surveyed(time, 10 * bar + 1.4 * LEVEL * (time > 16.2) * np.interp(time, [40, 280], [1, 0]))
+    assert [round(firing.start_s) for firing in found.firings] == [10, 30]
+
+
+def test_a_low_stage_that_is_not_booked_is_a_warning():
+    time, bar = trace()
+    record = surveyed(time, 10 * bar + 1.3 * LEVEL * ((time > 16) & (time < 30)))
+    assert [flag.level for flag in record.flags if flag.code == "not_a_firing"] == ["warning"]
+
+
+@pytest.mark.parametrize("fault", ["clipped", "frozen", "gap"])
+def test_a_vessels_sensor_that_misses_cycles_leaves_it_incomplete(tmp_path, fault):
+    time = np.arange(0.0, 600)
+    psi = np.interp(time % 60, [10, 20, 40, 50], [0, 1e4, 1e4, 0]) + np.random.default_rng(0).normal(0, 5, time.size)
+    lost = (time > 215) & (time < 480)
+    psi = {"clipped": np.minimum(psi, 7500), "frozen": np.where(lost, psi[215], psi), "gap": psi}[fault]
+    kept = ~lost if fault == "gap" else slice(None)
+    log = {"C1/a.log": {"t (s)": time[kept], "P (psi)": psi[kept]}}
+    assert tracked(tmp_path, VESSEL + '[parts.S]\ndesign = "sphere"\nengine = "C1"', log)["S"]["status"] == "incomplete"

@@ -1,0 +1,96 @@
+"""From the sensors of a channel to the channel: the worst live reading, and the stretches that none covers."""
+
+from functools import reduce
+
+import numpy as np
+
+from ..models.arrays import Floats
+from .record import Channel
+from .sensors import Trace
+from .signals import health
+from .signals.firings import Firing
+from .signals.health import Lapse
+
+
+def alive(traces: list[Trace], channel: str | None = None) -> list[Trace]:
+    return [trace for trace in traces if not trace.dead and channel in (None, trace.channel)]
+
+
+def common_time(traces: list[Trace]) -> Floats:
+    axes = {id(trace.time): trace.time for trace in alive(traces) or traces if trace.time.size}
+    return reduce(np.union1d, axes.values()) if axes else np.zeros(1)
+
+
+def values_on(time: Floats, trace: Trace) -> Floats:
+    return trace.values if trace.time is time else np.asarray(np.interp(time, trace.time, trace.values))
+
+
+def peak_during(time: Floats, pressure: Floats, firing: Firing) -> float:
+    first, last = np.searchsorted(time, [firing.start_s, firing.end_s])
+    return float(pressure[min(first, time.size - 1) : last + 1].max())
+
+
+def worst_of(live: list[Trace], time: Floats, lowest: bool) -> Floats:
+    """At each instant, the worst reading of the sensors that have one; where none has, of their bridged readings."""
+    pick = np.fmin if lowest else np.fmax
+    believed = []
+    for trace in live:
+        values = values_on(time, trace).copy()
+        for lapse in [*trace.lapses, *_uncovered(trace)]:
+            values[np.searchsorted(time, lapse.start, "right") : np.searchsorted(time, lapse.end)] = np.nan
+            values[-1] = np.nan if lapse.start < time[-1] <= lapse.end else values[-1]
+        believed.append(values)
+    worst = reduce(pick, believed)
+    return np.where(np.isnan(worst), reduce(pick, [values_on(time, trace) for trace in live]), worst)
+
+
+def _uncovered(trace: Trace) -> list[Lapse]:
+    return [Lapse(-np.inf, trace.time[0], "was not logged"), Lapse(trace.time[-1], np.inf, "was not logged")]
+
+
+def merge_sensors(sensors: list[Trace], time: Floats, firings: list[Firing]) -> Channel:
+    for trace in sensors:
+        if trace.dead:
+            trace.flag("dead_sensor", trace.dead, time[0], time[-1], "warning")
+    live = alive(sensors)
+    if not live:
+        return Channel(np.zeros(time.size), sensors[0].si, (Lapse(-np.inf, np.inf, sensors[0].dead or ""),))
+    unknown = [_long_lapses(trace, firings) for trace in live]
+    if len(live) == 1:
+        return Channel(values_on(time, live[0]), live[0].si, tuple(unknown[0]))
+    everywhere = [[*lapses, *_uncovered(trace)] for lapses, trace in zip(unknown, live, strict=True)]
+    shared = [
+        lapse
+        for lapse in reduce(_overlaps, everywhere)
+        if np.isfinite(lapse.end - lapse.start) or any(lapse.during(firing) > 0 for firing in firings)
+    ]
+    shared = [lapse for lapse in shared if not health.bridgeable(lapse, firings, live[0].stand.repairs)]
+    return Channel(worst_of(live, time, live[0].stand.worst_is_lowest(live[0].channel)), live[0].si, tuple(shared))
+
+
+def _overlaps(these: list[Lapse], those: list[Lapse]) -> list[Lapse]:
+    both = (Lapse(max(a.start, b.start), min(a.end, b.end), a.cause) for a in these for b in those)
+    return [lapse for lapse in both if lapse.end > lapse.start]
+
+
+def _long_lapses(trace: Trace, firings: list[Firing]) -> list[Lapse]:
+    """Flag every lapse, and return those that cannot be bridged. A logger may pause between firings."""
+    lapses = list(trace.lapses)
+    for outside in _uncovered(trace):
+        missed = [firing for firing in firings if outside.during(firing) > 0]
+        if missed:
+            lapses.append(
+                Lapse(max(outside.start, missed[0].start_s), min(outside.end, missed[-1].end_s), outside.cause)
+            )
+    long = []
+    for lapse in lapses:
+        length = lapse.end - lapse.start
+        paused = lapse.cause == health.GAP and not any(lapse.during(firing) > 0 for firing in firings)
+        if health.bridgeable(lapse, firings, trace.stand.repairs):
+            trace.flag("bridged", f"{lapse.cause} for {length:.3g} s, bridged", lapse.start, lapse.end)
+        elif paused and not health.leaps(trace.time, trace.values, lapse):
+            trace.flag("gap", f"{lapse.cause} for {length:.3g} s, taken as a pause", lapse.start, lapse.end, "warning")
+        else:
+            trace.flag("dead_sensor", f"{lapse.cause} for {length:.3g} s", lapse.start, lapse.end, "warning")
+            long.append(lapse)
+    return long
