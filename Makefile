@@ -16,6 +16,7 @@ test-peers: .venv/ready-test .venv/ready-lint
 
 docs: .venv/ready
 	$(BIN)/python docs/generate.py
+	$(BIN)/python docs/validate.py
 
 # mypy does not follow the package mapping of pyproject.toml, so it is shown a tree of links.
 lint: .venv/ready-lint

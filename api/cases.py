@@ -4,17 +4,38 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..configs import display
 from .plain import Location, Row, plain
 
 if TYPE_CHECKING:
     from ..methods.base import Assessment
 
 
-def assess(case: Location) -> Row:
-    """Each step of one case's calculation, its tables and its flags."""
+def assess(case: Location, *, plot: Location | None = None, units: str = "si") -> Row:
+    """Each step of one case's calculation, its tables and its flags. `plot` is a self-contained page to write."""
+    return as_row(assessment_of(case, plot, units))
+
+
+def assessment_of(case: Location, plot: Location | None, system: str) -> "Assessment":
     from ..methods.catalog import assess_case
 
-    return as_row(assess_case(Path(case)))
+    assessment = assess_case(Path(case))
+    if plot is not None:
+        from ..reports.pages import write_sheet
+
+        row = as_row(assessment)
+        tables = {name: row[name] for name in ("flags", *assessment.tables)}
+        title = f"{Path(case).name}: {assessment.method}"
+        write_sheet(Path(plot), title, steps_shown(assessment, system), assessment.charts(), tables, system)
+    return assessment
+
+
+def steps_shown(assessment: "Assessment", system: str) -> list[tuple[str, str]]:
+    values = [plain(result.value) for result in assessment.results]
+    return [
+        (result.label, "unbounded" if value is None else display.with_unit(result.key, value, system))
+        for result, value in zip(assessment.results, values, strict=True)
+    ]
 
 
 def as_row(assessment: "Assessment") -> Row:

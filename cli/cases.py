@@ -5,35 +5,30 @@ from typing import Annotated
 
 import typer
 
-from ..api.cases import as_row
-from ..configs import display
-from .options import Json, System, Units
-from .printing import print_flags, print_json, print_rows, print_table, say
+from ..api.cases import as_row, assessment_of, steps_shown
+from .options import Json, Page, Plot, System, Units, page_for
+from .printing import note, print_flags, print_json, print_rows, print_table, say
 
 _MOST_ROWS = 60
 
 
 def assess(
     case: Annotated[Path, typer.Argument(metavar="CASE", help="A TOML file with one method's table and a load.")],
+    page: Page = None,
+    plot: Plot = False,
     units: Units = System.si,
     json: Json = False,
 ) -> None:
     """Answer one design question, showing each step of the calculation."""
-    from ..methods.catalog import assess_case
-
-    assessment = assess_case(case)
+    page = page_for(case, plot, page)
+    assessment = assessment_of(case, page, units)
     row = as_row(assessment)
+    if page:
+        note(f"Plot: {page}")
     if json:
         print_json(row)
         return
-    steps = [
-        [
-            result.label,
-            "unbounded" if row[result.key] is None else display.with_unit(result.key, row[result.key], units),
-        ]
-        for result in assessment.results
-    ]
-    print_table([assessment.method, ""], steps)
+    print_table([assessment.method, ""], steps_shown(assessment, units))
     for name in assessment.tables:
         rows = row[name]
         say()

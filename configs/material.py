@@ -7,29 +7,43 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from ..models.arrays import Floats
 from ..models.curves import ByTemperature, LifeCurve
 from ..models.norton import NortonTable
 from . import units
 from .errors import ConfigError, closest
-from .schema import Number, Settings, Temperature, Text, check, mistake, parse_toml, read_text
+from .schema import Number, Positive, Settings, Temperature, Text, check, mistake, parse_toml, read_text
 
 SHIPPED = Path(__file__).parent / "materials"
 
 
 @dataclass(frozen=True)
 class Shape:
-    """The columns of a property. In a life curve, the second must fall as the first rises."""
+    """The columns of a property. In a life curve, the second must fall as the first rises.
+
+    `constants` stand beside the rows, and `law_units` name the units in which its law is written.
+    """
 
     columns: dict[str, units.Kind]
     life_curve: bool = False
+    constants: dict[str, units.Kind] = field(default_factory=dict)
+    law_units: tuple[str, ...] = ()
 
 
 def _by_temperature(kind: units.Kind) -> Shape:
     return Shape({"temperature": units.TEMPERATURE, "value": kind})
 
 
+_LAW_UNITS = {"stress_unit": units.STRESS, "time_unit": units.TIME}
+_CEILINGS = {"poissons_ratio": 0.5, "reduction_of_area": 0.999, "creep_rate_parameter": 1.0}
+_SIGNED = ("intercept",)
+_RUPTURE_FIT = Shape(
+    {"temperature": units.TEMPERATURE, "intercept": units.RATIO},
+    constants={"b": units.RATIO, "c": units.RATIO, "d": units.RATIO, "highest_stress": units.STRESS},
+    law_units=("stress_unit", "time_unit"),
+)
 SHAPES = {
     "youngs_modulus": _by_temperature(units.STRESS),
     "poissons_ratio": _by_temperature(units.RATIO),
@@ -39,7 +53,14 @@ SHAPES = {
     "conductivity": _by_temperature(units.CONDUCTIVITY),
     "specific_heat": _by_temperature(units.SPECIFIC_HEAT),
     "density": _by_temperature(units.DENSITY),
-    "norton": Shape({"temperature": units.TEMPERATURE, "exponent": units.RATIO, "coefficient": units.FREQUENCY}),
+    "norton": Shape(
+        {"temperature": units.TEMPERATURE, "exponent": units.RATIO, "coefficient": units.FREQUENCY},
+        law_units=("stress_unit",),
+    ),
+    "reduction_of_area": _by_temperature(units.RATIO),
+    "creep_rate_parameter": _by_temperature(units.RATIO),
+    "rupture_fit": _RUPTURE_FIT,
+    "notched_rupture_fit": _RUPTURE_FIT,
     "strain_life": Shape({"strain_range": units.RATIO, "cycles": units.RATIO}, life_curve=True),
     "rupture": Shape({"stress": units.STRESS, "time": units.TIME}, life_curve=True),
 }
@@ -60,8 +81,15 @@ class Entry(Settings):
     """Column names, each with its unit in brackets."""
     rows: tuple[tuple[Number, ...], ...] = ()
     """One list of numbers for each row."""
+    polynomial: tuple[Number, ...] = ()
+    """In place of rows: the value's coefficients in temperature / `divisor`, from the constant term up."""
+    divisor: Positive = 1.0
+    constants: dict[str, str | Number] = Field(default_factory=dict)
+    """The constants of a law."""
     stress_unit: str | None = None
-    """For `norton`: the unit of σ in rate = coefficient · σ^exponent."""
+    """The unit of stress in a law."""
+    time_unit: str | None = None
+    """The unit of time in a law."""
 
 
 @dataclass(frozen=True)
@@ -137,7 +165,7 @@ def _property(name: str, entry: Entry) -> Property:
     shape = SHAPES[name]
     if entry.valid and entry.valid[0] > entry.valid[1]:
         raise ValueError("valid must run from the lowest temperature to the highest")
-    if entry.valid is None and (entry.value is not None or "temperature" not in shape.columns):
+    if entry.valid is None and (entry.value is not None or entry.polynomial or "temperature" not in shape.columns):
         raise ValueError('needs its range of temperature, like valid = ["70 degF", "1000 degF"]')
     columns: dict[str, Any]
     if entry.value is None:
@@ -146,22 +174,39 @@ def _property(name: str, entry: Entry) -> Property:
         columns = {"temperature": entry.valid[:1], "value": (units.quantity(entry.value, shape.columns["value"]),)}
     else:
         raise ValueError(f"takes columns ({', '.join(shape.columns)}) and rows, and no value beside them")
-    if any(min(values) <= 0 for values in columns.values()):
+    if any(min(values) <= 0 for column, values in columns.items() if column not in _SIGNED):
         raise ValueError("every figure must be above zero")
-    if name == "poissons_ratio" and max(columns["value"]) > 0.5:
-        raise ValueError("cannot be above 0.5")
-    valid = entry.valid or (columns["temperature"][0], columns["temperature"][-1])
-    return Property(entry.source, entry.assumed, valid, columns, _constants(name, entry, columns))
-
-
-def _constants(name: str, entry: Entry, columns: dict[str, tuple[float, ...]]) -> dict[str, float]:
-    if name != "norton":
-        return {}
-    if entry.stress_unit is None:
-        raise ValueError('needs the unit of stress in its law, like stress_unit = "ksi"')
-    if min(columns["exponent"]) < 1:
+    if name in _CEILINGS and max(columns["value"]) > _CEILINGS[name]:
+        raise ValueError(f"cannot be above {_CEILINGS[name]}; is it a percentage without its unit?")
+    if min(columns.get("exponent", [1])) < 1:
         raise ValueError("an exponent cannot be below 1")
-    return {"stress_unit": units.conversion(entry.stress_unit, units.STRESS).scale}
+    valid = entry.valid or (columns["temperature"][0], columns["temperature"][-1])
+    return Property(entry.source, entry.assumed, valid, columns, _constants(entry, shape))
+
+
+def _constants(entry: Entry, shape: Shape) -> dict[str, float]:
+    """A law's constants, and the size in SI of each of its units."""
+    if entry.constants.keys() != shape.constants.keys():
+        raise ValueError(
+            f"takes the constants {', '.join(shape.constants)}" if shape.constants else "takes no constants"
+        )
+    constants = {name: units.quantity(entry.constants[name], kind) for name, kind in shape.constants.items()}
+    for key in shape.law_units:
+        kind, unit = _LAW_UNITS[key], getattr(entry, key)
+        if unit is None:
+            raise ValueError(f'needs the unit of {kind.name} in its law, like {key} = "{kind.example.split()[1]}"')
+        constants[key] = units.conversion(unit, kind).scale
+    return constants
+
+
+def _tabulated(entry: Entry, unit_of: dict[str, str]) -> tuple[tuple[float, ...], ...]:
+    """A polynomial as rows, close enough that straight lines between them are as good."""
+    if list(unit_of) != ["temperature", "value"] or entry.rows or entry.valid is None:
+        raise ValueError("a polynomial takes the columns temperature and value, and no rows")
+    scale = units.conversion(unit_of["temperature"] or "", units.TEMPERATURE)
+    temperature = (np.linspace(*entry.valid, 65) - scale.shift) / scale.scale
+    value = np.polynomial.polynomial.polyval(temperature / entry.divisor, entry.polynomial)
+    return tuple(zip(temperature.tolist(), value.tolist(), strict=True))
 
 
 def _table(entry: Entry, shape: Shape) -> dict[str, tuple[float, ...]]:
@@ -169,12 +214,13 @@ def _table(entry: Entry, shape: Shape) -> dict[str, tuple[float, ...]]:
     unit_of = {match[1].casefold(): match[2] for match in headers if match}
     if sorted(unit_of) != sorted(shape.columns) or len(unit_of) != len(headers):
         raise ValueError(f"needs the columns {', '.join(shape.columns)}, each with its unit in brackets")
-    if len(entry.rows) < 1 + shape.life_curve:
+    rows = _tabulated(entry, unit_of) if entry.polynomial else entry.rows
+    if len(rows) < 1 + shape.life_curve:
         raise ValueError("has too few rows")
-    for number, row in enumerate(entry.rows, 1):
+    for number, row in enumerate(rows, 1):
         if len(row) != len(headers):
             raise ValueError(f"row {number} has {len(row)} figures for {len(headers)} columns")
-    given = dict(zip(unit_of, zip(*entry.rows, strict=True), strict=True))
+    given = dict(zip(unit_of, zip(*rows, strict=True), strict=True))
     table = np.array(
         [
             [units.quantity(f"{figure!r} {unit_of[column] or ''}", kind) for figure in given[column]]

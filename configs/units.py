@@ -36,6 +36,7 @@ EXPANSION = Kind("thermal expansion", "1/K", "9.5e-6 1/degF", difference=True)
 CONDUCTIVITY = Kind("thermal conductivity", "W/(m*K)", "320 W/(m K)", difference=True)
 SPECIFIC_HEAT = Kind("specific heat", "J/(kg*K)", "385 J/(kg K)", difference=True)
 DENSITY = Kind("density", "kg/m**3", "9130 kg/m^3")
+FILM = Kind("heat transfer coefficient", "W/(m**2*K)", "1130 W/(m2 K)", difference=True)
 _NAMED = [PRESSURE, TEMPERATURE, LENGTH, TIME, FREQUENCY, MASS_FLOW, VOLUME_FLOW, RATIO]
 
 _SPELLINGS = {
@@ -168,6 +169,12 @@ def is_common_unit(text: str) -> bool:
 
 def si_unit(kind: Kind) -> str:
     return _from_pint(kind.si or "dimensionless").si
+
+
+def kind_of(text: str) -> Kind:
+    """The kind of a quantity that is given by example."""
+    si = conversion(split_quantity(text)[1]).si
+    return next((kind for kind in _NAMED if si_unit(kind) == si), Kind(f"quantity in {si}", si, text))
 
 
 def describe(si: str) -> str:

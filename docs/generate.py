@@ -114,12 +114,12 @@ def interfaces():
 PAGES = {"configuration.md": configuration, "interfaces.md": interfaces}
 
 
-def renewed(page):
-    """The page with everything below its marker written anew."""
+def renewed(page, lines):
+    """The page with `lines` in place of everything below its marker."""
     head = re.split(r"(?<=<!-- The rest is written by `make docs`. -->)", (HERE / page).read_text("utf-8"))[0]
-    return f"{head}\n\n" + "\n".join(PAGES[page]()).rstrip() + "\n"
+    return f"{head}\n\n" + "\n".join(lines).rstrip() + "\n"
 
 
 if __name__ == "__main__":
-    for name in PAGES:
-        (HERE / name).write_text(renewed(name), "utf-8")
+    for name, rest in PAGES.items():
+        (HERE / name).write_text(renewed(name, rest()), "utf-8")

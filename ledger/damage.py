@@ -96,7 +96,9 @@ def _is_estimated(load: Load) -> bool:
 def outlook(method: Station, state: Any, loads: list[Load]) -> Outlook | None:
     """For repeats of the most damaging of these loads."""
     candidates = {id(load): load for load in method.severest(state, loads)} if loads else {}
-    return min((method.survive(state, load) for load in candidates.values()), key=lambda each: each.order, default=None)
+    return min(
+        (method.survive(state, [load]) for load in candidates.values()), key=lambda each: each.order, default=None
+    )
 
 
 def evaluate_damage(store: Store, account: Account) -> bool:

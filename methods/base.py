@@ -1,10 +1,10 @@
 """What every life method provides. The ledger knows methods through this interface alone."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from pydantic import Field
 
@@ -17,6 +17,8 @@ from ..models.arrays import Floats
 from ..records.flags import Flag
 from ..records.record import Record
 from ..records.signals.firings import Firing
+from .charts import Chart
+from .marching import march
 
 # Data are taken to hold this far beyond their stated range, which is about what a thermocouple can tell.
 TEMPERATURE_MARGIN = 15.0
@@ -77,6 +79,12 @@ class Usage:
     by_mode: dict[str, float]
     measures: dict[str, float] = field(default_factory=dict)
 
+    @classmethod
+    def of_worst(cls, by_mode: dict[str, float], measures: dict[str, float]) -> "Usage":
+        """For modes that do not add up."""
+        mode = max(by_mode, key=lambda each: by_mode[each])
+        return cls(by_mode[mode], mode, by_mode, measures)
+
 
 @dataclass(frozen=True)
 class Counted:
@@ -115,6 +123,7 @@ class Assessment:
     results: list[Result]
     tables: dict[str, list[dict[str, Any]]]
     flags: list[Flag]
+    charts: Callable[[], list[Chart]] = list
 
 
 S = TypeVar("S", bound=MethodSettings)
@@ -188,9 +197,28 @@ class FleetMethod(Method[S], Generic[S, State]):
     @abstractmethod
     def usage(self, state: State) -> Usage: ...
 
-    @abstractmethod
-    def survive(self, state: State, load: Load) -> Outlook:
-        """How many repeats of a load the part survives from here."""
+    def survive(self, state: State, mission: Sequence[Load]) -> Outlook:
+        """How many repeats of these loads, one after another, the part survives from here."""
+
+        def wear(each: State) -> tuple[float, list[float]]:
+            usage = self.usage(each)
+            return usage.life_used, list(usage.by_mode.values())
+
+        remaining, end = march(state, lambda each: self.fly(each, mission), wear, self.leap)
+        return Outlook(remaining, self.ending(state, end))
+
+    def fly(self, state: State, mission: Sequence[Load]) -> State:
+        for load in mission:
+            state = self.advance(state, load)[0]
+        return state
+
+    def leap(self, before: Any, after: Any, times: int) -> State:
+        """The change from one state to the next, carried on. This serves a state that is a named tuple of numbers."""
+        return cast(State, type(after)(*(new + times * (new - old) for old, new in zip(before, after, strict=True))))
+
+    def ending(self, start: State, end: State) -> str:
+        """The mode by which a part that goes from one state to the other fails."""
+        return self.usage(end).mode
 
     def severest(self, state: State, loads: Sequence[Load]) -> list[Load]:
         """The loads that may be the most damaging: for each mode, the one that would now add most to it."""
@@ -212,13 +240,10 @@ class FleetMethod(Method[S], Generic[S, State]):
             return f"{name} is a {units.describe(record.channels[name].si)} by its unit, and not a {kind.name}"
         return record.problem(name, firing)
 
+    def problems(self, record: Record, firing: Firing | None = None) -> str:
+        """Why any channel that it needs cannot be used; empty if all can."""
+        return "; ".join(filter(None, (self.problem(record, name, firing) for name in self.needs())))
+
     def check_roles(self, roles: Iterable[str]) -> None:
         for role in self.settings.channels.keys() - set(roles):
             raise self.context.mistake(f'{self.name} reads no "{role}". {closest(role, roles)}', "channels")
-
-
-def whole_repeats(room: float, each: float) -> int | None:
-    """How many times `each` fits into `room`. Reaching an allowance exactly is allowed."""
-    if room <= 0:
-        return 0
-    return int(room / each * (1 + 1e-12) + 1e-9) if each > 1e-9 * room else None

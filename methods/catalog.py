@@ -15,12 +15,14 @@ from .base import Assessment, Context, FleetMethod, Method
 from .equivalent_cycles import EquivalentCycles
 from .ligament import Ligament
 from .limits import Limits
+from .thermal_fatigue import ThermalFatigue
 
 METHODS: dict[str, type[Method[Any]]] = {
     method.name: method
     for method in (
         Ligament,
         EquivalentCycles,
+        ThermalFatigue,
         Limits,
     )
 }

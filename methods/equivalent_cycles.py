@@ -1,7 +1,7 @@
 """Equivalent pressure cycles of a vessel (NASA CR-120742)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -14,7 +14,8 @@ from ..models import rainflow
 from ..models.arrays import Floats
 from ..records.flags import Flag
 from ..records.record import Record
-from .base import Assessment, Context, Counted, FleetMethod, Load, MethodSettings, Outlook, Result, Usage, whole_repeats
+from .base import Assessment, Context, Counted, FleetMethod, Load, MethodSettings, Result, Usage
+from .charts import Chart, Series
 
 
 class VesselSettings(MethodSettings):
@@ -143,11 +144,8 @@ class EquivalentCycles(FleetMethod[VesselSettings, Vessel]):
         used = state.cycles * self.context.life_factor / self.settings.allowed
         return Usage(used, self.name, {self.name: used}, {self.name: state.cycles})
 
-    def survive(self, state: Vessel, load: Load) -> Outlook:
-        room = self.settings.allowed / self.context.life_factor - state.cycles
-        once = self.advance(state, load)[0]
-        twice = self.advance(once, load)[0]
-        return Outlook(whole_repeats(room, max(once.cycles - state.cycles, twice.cycles - once.cycles)), self.name)
+    def leap(self, before: Vessel, after: Vessel, times: int) -> Vessel:
+        return replace(after, closed=after.closed + times * (after.cycles - before.cycles))
 
     def facts(self, state: Vessel, complete: bool) -> dict[str, float]:
         early = complete and self.usage(state).life_used < self.settings.keep_clear_after
@@ -163,7 +161,9 @@ class EquivalentCycles(FleetMethod[VesselSettings, Vessel]):
             flags += raised
             rows += self._rows(number, counted.high, counted.low)
         rows += self._rows(len(loads), *self._count(model.blocks(state.open_block, self.gate))[:2])
-        remaining = min((self.survive(state, run) for run in self.severest(state, loads)), key=lambda each: each.order)
+        remaining = min(
+            (self.survive(state, [run]) for run in self.severest(state, loads)), key=lambda each: each.order
+        )
         results = [
             Result("counting", "Counting", self.settings.counting),
             Result("gate_pa", "Gate", self.settings.gate_pressure),
@@ -172,7 +172,7 @@ class EquivalentCycles(FleetMethod[VesselSettings, Vessel]):
             Result("remaining", "Further repeats of the worst run", remaining.remaining),
             Result("keep_clear_above_pa", "Personnel keep clear above", self.facts(state, True)["keep_clear_above_pa"]),
         ]
-        return Assessment(self.name, results, {"excursions": rows}, list(dict.fromkeys(flags)))
+        return Assessment(self.name, results, {"excursions": rows}, list(dict.fromkeys(flags)), lambda: _charts(loads))
 
     def _rows(self, run: int, highs: Floats, lows: Floats) -> list[dict[str, Any]]:
         return [
@@ -184,3 +184,9 @@ class EquivalentCycles(FleetMethod[VesselSettings, Vessel]):
             }
             for high, low in zip(highs.tolist(), lows.tolist(), strict=True)
         ]
+
+
+def _charts(runs: list[Load]) -> list[Chart]:
+    pressures = [run.values["pressure"] for run in runs]
+    series = [Series(f"run {number}", np.arange(each.size), each) for number, each in enumerate(pressures[:20], 1)]
+    return [Chart("Turning points", "point", "pressure_pa", series)]

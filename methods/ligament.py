@@ -29,6 +29,7 @@ from ..records.record import Record
 from ..records.signals.firings import Firing
 from . import cooled_wall
 from .base import Assessment, Context, Counted, FleetMethod, Load, MethodSettings, Outlook, Result, Usage
+from .charts import Chart, Series
 
 _ELASTIC = ("youngs_modulus", "poissons_ratio", "thermal_expansion", "yield_strength")
 _MOST_ROWS = 2000
@@ -135,7 +136,7 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
         pressure = np.abs(history.coolant_pressure - history.chamber_pressure)
         creeping = history.hot if self.settings.creep_temperature == "surface" else mean
         hot = dwell(history.time, np.ascontiguousarray(creeping), pressure, float(self.alloy.creep.temperature[0]))
-        series = [model.thermal_strain(self.alloy, mean, history.closeout), mean, drop, pressure]
+        series = [model.mismatch(self.alloy, mean, history.closeout), mean, drop, pressure]
         if firing.cut:
             # The record misses the engine at rest, where wall and closeout are equally warm.
             series = [np.append(each, rest) for each, rest in zip(series, (0.0, mean.min(), 0.0, 0.0), strict=True)]
@@ -218,12 +219,17 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
         measures = {"thickness_m": damage.thicknesses(self.wall, state.bulge)[0], "kachanov_damage": state.area_damage}
         return Usage(max(thinned, cracked), mode, by_mode, measures)
 
-    def survive(self, state: Wear, load: Load) -> Outlook:
-        repeats, end = damage.survive(self.wall, state, self._firing(load), self.context.life_factor, True)
+    def survive(self, state: Wear, mission: Sequence[Load]) -> Outlook:
+        if len(mission) != 1:
+            return super().survive(state, mission)
+        repeats, end = damage.survive(self.wall, state, self._firing(mission[0]), self.context.life_factor, True)
+        return Outlook(None if math.isinf(repeats) else int(repeats), self.ending(state, end))
+
+    def ending(self, start: Wear, end: Wear) -> str:
         mode = self.usage(end).mode
-        if mode != "instability" and end != state:
-            mode = "creep" if end.creep - state.creep > end.fatigue - state.fatigue else "fatigue"
-        return Outlook(None if math.isinf(repeats) else int(repeats), mode)
+        if mode == "instability" or end == start:
+            return mode
+        return "creep" if end.creep - start.creep > end.fatigue - start.fatigue else "fatigue"
 
     def severest(self, state: Wear, loads: Sequence[Load]) -> list[Load]:
         """Also those that would do most harm to a wall near its end, where creep may have set in."""
@@ -247,7 +253,20 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
         each, ratchet = self._load(1, cycles, hot, flags)
         rows, later_flags = self._table(each)
         flags = list({flag.code: flag for flag in reversed([*each.flags, *later_flags])}.values())[::-1]
-        return Assessment(self.name, self._steps(cycles, ratchet) + self._lives(each), {"firings": rows}, flags)
+        results = self._steps(cycles, ratchet) + self._lives(each)
+        return Assessment(self.name, results, {"firings": rows}, flags, lambda: self._charts(rows))
+
+    def _charts(self, rows: list[dict[str, Any]]) -> list[Chart]:
+        column = {key: np.array([row[key] for row in rows]) for key in rows[0]}
+        sums = {"creep": column["creep_damage"].cumsum(), "fatigue": column["fatigue_damage"].cumsum()}
+        wear = [
+            Series(name, column["firing"], each) for name, each in {"creep + fatigue": column["usage"], **sums}.items()
+        ]
+        wall, necking = Series("at mid-span", column["firing"], column["t_min_m"]), damage.critical_thickness(self.wall)
+        return [
+            Chart("Damage", "firing", "damage", wear, limits={"failure": 1.0}),
+            Chart("Wall thickness", "firing", "thickness_m", [wall], limits={"necking": necking}),
+        ]
 
     def _steps(self, cycles: model.ThermalCycles, ratchet: model.Ratchet) -> list[Result]:
         return [
@@ -274,7 +293,7 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
         necking = math.ceil(1 / share) if share > 1 / damage.LONGEST_LIFE else None
         survived = damage.survive(self.wall, new, firing, factor, False)[0]
         cracking = None if math.isinf(survived) else int(survived) + 1
-        outlook = self.survive(new, load)
+        outlook = self.survive(new, [load])
         life = None if outlook.remaining is None else outlook.remaining + 1
         return [
             Result(

@@ -10,7 +10,7 @@ from ..configs.schema import Duration, Settings, written
 from ..configs.stand import CHAMBER
 from ..records.flags import Flag
 from ..records.record import Record
-from .base import Assessment, Context, Counted, FleetMethod, Load, MethodSettings, Outlook, Result, Usage, whole_repeats
+from .base import Assessment, Context, Counted, FleetMethod, Load, MethodSettings, Result, Usage
 
 
 class LimitSettings(MethodSettings):
@@ -67,19 +67,10 @@ class Limits(FleetMethod[LimitSettings, Tally]):
 
     def usage(self, state: Tally) -> Usage:
         by_mode = {mode: getattr(state, mode) / limit for mode, limit in self.limits.items()}
-        mode = max(by_mode, key=lambda each: by_mode[each])
-        return Usage(by_mode[mode], mode, by_mode, {"starts": state.starts, "hot_time_s": state.hot_time})
-
-    def survive(self, state: Tally, load: Load) -> Outlook:
-        each = Tally(1, load.scalar("duration"))
-        outlooks = [
-            Outlook(whole_repeats(limit - getattr(state, mode), getattr(each, mode)), mode)
-            for mode, limit in self.limits.items()
-        ]
-        return min(outlooks, key=lambda outlook: outlook.order)
+        return Usage.of_worst(by_mode, {"starts": state.starts, "hot_time_s": state.hot_time})
 
     def assess(self, load: Burn) -> Assessment:
-        outlook = self.survive(Tally(0, 0.0), _burn(1, load.duration))
+        outlook = self.survive(Tally(0, 0.0), [_burn(1, load.duration)])
         results = [
             Result("allowed_firings", "Firings allowed", outlook.remaining),
             Result("mode", "Mode", outlook.mode),

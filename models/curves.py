@@ -9,6 +9,7 @@ from .arrays import Floats
 
 # How far a life curve's end segments are drawn on, in natural logarithms of the load.
 _REACH = 30.0
+ROOM_TEMPERATURE = 294.26
 
 
 @dataclass(frozen=True)
@@ -61,3 +62,8 @@ class LifeCurve:
 
     def covers(self, load: float) -> bool:
         return self.lowest <= load <= self.highest
+
+
+def thermal_strain(expansion: ByTemperature, temperature: Floats) -> Floats:
+    """Free expansion, with the mean coefficient from room temperature (70 °F)."""
+    return expansion(temperature) * (temperature - ROOM_TEMPERATURE)

@@ -6,7 +6,7 @@ import numpy as np
 
 from . import rainflow
 from .arrays import Floats, Indices
-from .curves import ByTemperature
+from .curves import ByTemperature, thermal_strain
 from .dwell import Dwell
 from .norton import NortonTable, relaxed_stress
 
@@ -14,7 +14,6 @@ from .norton import NortonTable, relaxed_stress
 FULL_RELAXATION_PRESSURE = 6.894757e6
 # Table I: F̄ of eq. 24 for r = 1 to 10. It falls with r, so holding the last value errs on the safe side.
 _CLAMPED_BEAM_FACTOR = np.array([0.250, 0.206, 0.170, 0.148, 0.133, 0.122, 0.114, 0.105, 0.100, 0.093])
-_STRESS_FREE_TEMPERATURE = 293.15
 
 
 @dataclass(frozen=True)
@@ -64,11 +63,9 @@ class Ratchet:
         return float(self.bending_deflection.sum() + self.shear_deflection.sum() + self.creep_deflection)
 
 
-def thermal_strain(alloy: Alloy, wall: Floats, closeout: Floats) -> Floats:
-    """Ti·αi − To·αo of eq. 1, with α the mean coefficient from room temperature."""
-    return alloy.expansion(wall) * (wall - _STRESS_FREE_TEMPERATURE) - alloy.expansion(closeout) * (
-        closeout - _STRESS_FREE_TEMPERATURE
-    )
+def mismatch(alloy: Alloy, wall: Floats, closeout: Floats) -> Floats:
+    """Ti·αi − To·αo of eq. 1."""
+    return thermal_strain(alloy.expansion, wall) - thermal_strain(alloy.expansion, closeout)
 
 
 def thermal_cycles(

@@ -12,6 +12,19 @@ from ..errors import EnginelifeError
 
 _CONFIG = Path(__file__).with_name("demo-fleet.toml")
 _RATE = 10.0
+# Each signal's column on the test stand, and in flight.
+_COLUMNS = {
+    "chamber": ("PT-101 (psig)", "p_chamber [bar]"),
+    "coolant": ("PT-204 (psig)", "p_coolant [bar]"),
+    "helium": ("PT-501 (psig)", "p_helium [bar]"),
+    "hot": ("TC-301 (°F)", "t_wall_hot [K]"),
+    "cold": ("TC-302 (°F)", "t_wall_cold [K]"),
+    "closeout": ("TC-303 (°F)", "t_closeout [K]"),
+    "edge": ("TC-401 (°F)", "t_blade_edge [K]"),
+    "root": ("TC-402 (°F)", "t_blade_root [K]"),
+    "speed": ("N-401 (rpm)", "n_shaft [rpm]"),
+}
+_CUSTOMARY = {"P": (14.5038, 0.0), "T": (1.8, -459.67), "N": (1.0, 0.0)}
 _AMBIENT, _COOLANT = 290.0, 130.0
 
 # A burn is its start, and its throttle against the time since then.
@@ -34,13 +47,14 @@ class _Engine:
     first_test: datetime
     flights: int
     hot_wall: float = 760.0
+    turbine_gas: float = 1060.0
     instrumented: bool = True
 
 
 _ENGINES = [
     _Engine("E101", datetime(2026, 1, 12, 10), 7),
     _Engine("E102", datetime(2026, 2, 9, 14), 5, hot_wall=775.0),
-    _Engine("E103", datetime(2026, 3, 2, 11), 6, hot_wall=1000.0),
+    _Engine("E103", datetime(2026, 3, 2, 11), 6, hot_wall=1000.0, turbine_gas=1090.0),
     _Engine("E104", datetime(2026, 4, 6, 9), 3),
     _Engine("E105", datetime(2026, 5, 18, 15), 2, instrumented=False),
 ]
@@ -67,7 +81,7 @@ def write_demo(folder: Path) -> None:
 
 
 def _signals(engine: _Engine, burns: list[Burn], random: np.random.Generator) -> dict[str, Floats]:
-    """In seconds, bar and kelvin."""
+    """In seconds, bar, kelvin and rpm."""
     time = np.arange(0.0, burns[-1][0] + burns[-1][1][-1][0] + 45, 1 / _RATE)
     throttle, chilled = np.zeros(time.size), np.zeros(time.size)
     for start, profile in burns:
@@ -91,6 +105,9 @@ def _signals(engine: _Engine, burns: list[Burn], random: np.random.Generator) ->
         "coolant": noisy(330 * throttle + 6 * lagged(time, chilled, 0.5, 0.0), 0.2 + 0.8 * throttle),
         "helium": noisy(random.normal(390, 6) * np.minimum(time / 12, 1) - np.cumsum(throttle) / _RATE, 0.5),
     }
+    gas = _AMBIENT + (engine.turbine_gas - _AMBIENT) * throttle**0.3
+    signals["edge"], signals["root"] = (noisy(lagged(time, gas, lag, _AMBIENT), 0.7) for lag in (1.0, 4.0))
+    signals["speed"] = noisy(36000 * np.sqrt(throttle), 20.0)
     signals["chamber"][random.integers(20, 80)] += 400 * (random.random() < 0.2)
     if engine.instrumented:
         signals["hot"] = noisy(cold + 200 * lagged(time, throttle**0.8, 0.25, 0.0), 1.0)
@@ -100,32 +117,18 @@ def _signals(engine: _Engine, burns: list[Burn], random: np.random.Generator) ->
 
 
 def _write_stand(path: Path, when: datetime, signals: dict[str, Floats]) -> None:
-    names = {
-        "chamber": "PT-101",
-        "coolant": "PT-204",
-        "helium": "PT-501",
-        "hot": "TC-301",
-        "cold": "TC-302",
-        "closeout": "TC-303",
-    }
-    stamps = np.datetime64(when, "ms") + np.round(signals["time"] * 1000).astype("timedelta64[ms]")
+    stamps = np.datetime64(when, "ms") + np.round(signals.pop("time") * 1000).astype("timedelta64[ms]")
     columns = {"Timestamp": stamps.astype(str).tolist()}
-    for key in [key for key in names if key in signals]:
-        pressure = names[key].startswith("PT")
-        values = signals[key] * 14.5038 if pressure else signals[key] * 1.8 - 459.67
-        columns[f"{names[key]} ({'psig' if pressure else '°F'})"] = [f"{value:.1f}" for value in values.tolist()]
+    for key, values in signals.items():
+        name = _COLUMNS[key][0]
+        scale, shift = _CUSTOMARY[name[0]]
+        columns[name] = [f"{value:.1f}" for value in (values * scale + shift).tolist()]
     _write_csv(path, columns)
 
 
 def _write_flight(path: Path, signals: dict[str, Floats]) -> None:
-    names = {"time": "t [s]", "hot": "t_wall_hot [K]", "cold": "t_wall_cold [K]", "closeout": "t_closeout [K]"}
-    _write_csv(
-        path,
-        {
-            names.get(key, f"p_{key} [bar]"): [f"{value:.2f}" for value in values.tolist()]
-            for key, values in signals.items()
-        },
-    )
+    names = {"time": "t [s]"} | {key: in_flight for key, (_, in_flight) in _COLUMNS.items()}
+    _write_csv(path, {names[key]: [f"{value:.2f}" for value in values.tolist()] for key, values in signals.items()})
 
 
 def _write_csv(path: Path, columns: dict[str, list[str]]) -> None:

@@ -1,0 +1,222 @@
+import tomllib
+from importlib.resources import files
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
+
+from enginelife import api
+from enginelife.api.cases import as_row
+from enginelife.methods.catalog import assess_table
+from support import DATA, PART, PSI, burn, column, command, one_after_another, tracked, write
+
+LIVES = ("creep_life_smooth", "creep_life_notched", "fatigue_life")
+KNOTS = {
+    "time (s)": [0, 5, 125, 135, 165, 170],
+    "temperature (degF)": [1600] * 6,
+    "mechanical_strain (%)": [0, 0.15, 0.15, -0.15, -0.15, 0],
+}
+
+
+def case(folder, history, **settings):
+    write(folder / "cycle.csv", {name: [f"{each:.12g}" for each in values] for name, values in history.items()})
+    table = {"material": "nimonic-90", "thermal_fatigue": settings, "load": {"history": "cycle.csv"}}
+    return as_row(assess_table(table, folder / "case.toml"))
+
+
+def resampled(history, step):
+    time = np.union1d(np.arange(0, history["time (s)"][-1], step), history["time (s)"])
+    return {name: np.interp(time, history["time (s)"], values) for name, values in history.items()}
+
+
+# Table I(a), in ksi, percent, °F and hours, written out again for an independent solution.
+def modulus(f):
+    return 332 - 88 * f / 1800 - 36 * (f / 1800) ** 3
+
+
+def hot(f, values):
+    return np.interp(f, [1000, 1200, 1400, 1600, 1800, 2000, 2100], values)
+
+
+def rupture_hours(f, s):
+    s = max(abs(s), 1e-6)
+    return 10 ** (hot(f, [15, 12.7, 10.4, 7.92, 4.39, 1.92, 1.32]) - 4.95 * np.log10(s) + 0.0066 * s - 0.000277 * s**2)
+
+
+def stiff_damage(history, sustained, cycles):
+    """Damage of the last of some cycles, by Radau. Plasticity is a very fast viscous flow beyond the yield stress."""
+    time, fahrenheit, strain = history.values()
+
+    def rates(t, y):
+        f = np.interp(t, time, fahrenheit)
+        stress = sustained + modulus(f) * (np.interp(t, time, strain) - y[0])
+        limit = np.interp(f, [70, 600, 1000, 1200, 1400, 1600, 1800, 2000], [100, 99, 86, 84, 78, 63, 29, 5])
+        held = np.clip(stress, -limit, limit)
+        per_second = (f >= 1000) / 3600
+        creep = np.sign(held) / rupture_hours(f, held) - np.sign(sustained) / rupture_hours(f, sustained)
+        return [
+            hot(f, [3.8, 1.7, 1.6, 3.4, 9.6, 20, 22]) * creep * per_second + 100 * (stress - held),
+            per_second / rupture_hours(f, held),
+        ]
+
+    y = [0.0, 0.0]
+    for _ in range(cycles):
+        y = solve_ivp(rates, (0, time[-1]), [y[0], 0], "Radau", rtol=1e-7, atol=1e-11, max_step=0.5).y[:, -1]
+    return y[1]
+
+
+@pytest.mark.parametrize(
+    ("fahrenheit", "strain", "sustained"),
+    [
+        ([300, 1350, 1700, 1700, 700, 300], [0, -0.6, 0, 0, 0.45, 0], 0),
+        ([1500, 1750, 1950, 1950, 1600, 1500], [0, 0.1, 0.2, 0.2, -0.1, 0], 0),
+        ([900, 1500, 1650, 1650, 1100, 900], [0, -0.5, -0.1, -0.1, 0.3, 0], 15),
+    ],
+)
+def test_the_kernel_matches_a_stiff_solver_on_cycles_of_varying_temperature(tmp_path, fahrenheit, strain, sustained):
+    history = dict(zip(KNOTS, ([0, 4, 20, 80, 85, 100], fahrenheit, strain), strict=True))
+    ours = case(tmp_path, history, compression="full", mechanical_stress=f"{sustained} ksi")
+    assert 1 / ours["creep_life_smooth"] == pytest.approx(stiff_damage(history, sustained, 3), rel=0.005)
+
+
+@pytest.mark.parametrize("compression", ["full", "none", "rate_rule"])
+@pytest.mark.parametrize("peak", [1600, 2000])
+def test_resampling_moves_nothing(tmp_path, compression, peak):
+    history = {**KNOTS, "temperature (degF)": [1600, peak, peak, 1600, 1600, 1600]}
+    coarse, fine = (case(tmp_path, each, compression=compression) for each in (history, resampled(history, 0.07)))
+    assert [fine[key] for key in LIVES] == pytest.approx([coarse[key] for key in LIVES], rel=1e-3)
+
+
+def test_an_elastic_cycle_closes_however_slowly(tmp_path):
+    """A cycle between 0 and 0.2% closes as one between ∓0.1% does, once its mean stress has crept away."""
+    warm = {**KNOTS, "time (s)": [0, 5, 65, 75, 135, 140], "temperature (degF)": [1350] * 6}
+    centred = case(tmp_path, {**warm, "mechanical_strain (%)": [0, 0.1, 0.1, -0.1, -0.1, 0]})
+    shifted = case(tmp_path, {**warm, "mechanical_strain (%)": [0.1, 0.2, 0.2, 0, 0, 0.1]})
+    assert shifted["creep_life_smooth"] == pytest.approx(centred["creep_life_smooth"], rel=2e-3)
+    assert shifted["allowed_cycles"] < centred["allowed_cycles"]
+
+
+def test_a_sustained_stress_does_not_relax(tmp_path):
+    held = {**KNOTS, "mechanical_strain (%)": [0] * 6}
+    assert case(tmp_path, held, mechanical_stress="20 ksi")["creep_life_smooth"] == pytest.approx(
+        rupture_hours(1600, 20) * 3600 / 170
+    )
+    with pytest.raises(api.ConfigError, match="passes the yield strength"):
+        case(tmp_path, held, mechanical_stress="70 ksi")
+
+
+def test_universal_slopes_at_the_worst_temperature_and_the_ten_percent_rule(tmp_path):
+    def life(f, strength, area):
+        return brentq(
+            lambda n: 3.5 * strength / modulus(f) * n**-0.12 + 100 * (-np.log(1 - area)) ** 0.6 * n**-0.6 - 3, 1, 1e9
+        )
+
+    quick = {"time (s)": [0, 1e-3, 2e-3], "temperature (degF)": [70, 1600, 70], "mechanical_strain (%)": [0, 3, 0]}
+    ours = case(tmp_path, quick, ten_percent_rule=True)
+    assert ours["fatigue_life"] == pytest.approx(
+        min(life(1400, 122, 0.14), life(1600, 65, 0.22), life(70, 179, 0.41)), rel=1e-3
+    )
+    assert (ours["mode"], ours["life_cycles"]) == ("fatigue", pytest.approx(ours["fatigue_life"] / 10))
+
+
+def test_a_restrained_part_and_one_against_its_bulk(tmp_path):
+    history = {"time (s)": [0, 10, 20], "temperature (degF)": [70, 900, 70]}
+    free = (6.3 + 2.4 * 0.5 + 1.75 * 0.5**3) * 1e-6 * 830
+    assert case(tmp_path, history, strain="restrained", restraint=0.5)["strain_range"] == pytest.approx(
+        free / 2, rel=1e-3
+    )
+    assert case(tmp_path, {**history, "bulk_temperature (degF)": [70] * 3}, strain="bulk")[
+        "strain_range"
+    ] == pytest.approx(free, rel=1e-3)
+
+
+def test_data_that_run_out_are_flagged(tmp_path):
+    assert case(tmp_path, KNOTS)["flags"] == []
+    assert "rupture_fit" in case(tmp_path, {**KNOTS, "temperature (degF)": [2200] * 6})["flags"][0]["message"]
+
+
+def test_a_hole_in_a_history_is_an_error(tmp_path):
+    with pytest.raises(api.RecordError, match=r"cycle\.csv.*data row 3"):
+        case(tmp_path, {**KNOTS, "temperature (degF)": [1600, 1600, np.nan, 1600, 1600, 1600]})
+
+
+def test_the_shipped_disk_behaves_as_the_report_says(tmp_path, capsys):
+    example = files("enginelife.configs.examples") / "disk.toml"
+    table = tomllib.loads(example.read_text("utf-8"))
+
+    def heated(seconds):
+        table["load"]["bath"]["heating_time"] = f"{seconds} s"
+        return as_row(assess_table(table, DATA))
+
+    brief, soaked, longer = map(heated, (10, 100, 300))
+    assert 3 <= soaked["lowest_strain_time_s"] <= 5 and soaked["mode"] == "creep"
+    assert (
+        brief["creep_life_smooth"] / soaked["creep_life_smooth"]
+        > 2 * soaked["creep_life_smooth"] / longer["creep_life_smooth"]
+    )
+    assert command(capsys, "assess", example, "--plot", tmp_path / "disk.html")[0] == 0
+    assert "Hysteresis loop" in (tmp_path / "disk.html").read_text("utf-8")
+
+
+BLADE = """
+[stands.s]
+files = "*"
+channels = { chamber_pressure = "PC", temperature = "T", mechanical_strain = "E", speed = "N", gas_temperature = "T" }
+[designs.mcc]
+material = "nimonic-90"
+[designs.mcc.thermal_fatigue]
+"""
+
+
+def blade_burn(strain, duration=120):
+    record = burn(duration, noise=0)
+    on = record["PC (psi)"] / 3000
+    return {
+        "time (s)": record["time (s)"],
+        "PC (psi)": record["PC (psi)"],
+        "T (°F)": 70 + 1530 * on,
+        "E (%)": strain * on,
+        "N (rpm)": 2e4 * on,
+    }
+
+
+def test_residual_stress_carries_from_one_firing_to_the_next(tmp_path):
+    """Two firings relax as one twice as long does, so the second does less damage than the first."""
+    tracked(tmp_path / "two", BLADE + PART, {"E1/a.csv": one_after_another(blade_burn(0.15), blade_burn(0.15))})
+    tracked(tmp_path / "one", BLADE + PART, {"E1/a.csv": blade_burn(0.15, 239)})
+    first, second = column(tmp_path / "two", "select share from damage where mode = 'creep' order by step")
+    assert second < 0.8 * first
+    assert [first + second] == pytest.approx(
+        column(tmp_path / "one", "select share from damage where mode = 'creep'"), rel=2e-3
+    )
+    # A share K = 3.4% of strain has crept for each unit of damage, and is left as compression when cold.
+    residual = column(tmp_path / "two", "select value from measures where measure = 'residual_stress_pa' and step = 2")
+    assert residual == pytest.approx([-3.4 * (first + second) * modulus(70) * 1000 * PSI], rel=5e-3)
+
+
+def test_a_stress_that_follows_shaft_speed_and_what_remains(tmp_path):
+    scaled = 'strain = "restrained"\nrestraint = 0\n'
+    scaled += 'mechanical_stress = { stress = "80 ksi", channel = "speed", reference = "40000 rpm", exponent = 2 }\n'
+    part = tracked(tmp_path, BLADE + scaled + PART, {"E1/a.csv": blade_burn(0.1)})["P1"]
+    each = 119 / 3600 / rupture_hours(1600, 20)
+    assert (part["life_used"], part["mode"]) == (pytest.approx(each, rel=2e-3), "creep")
+    assert part["remaining"] == int(1 / part["life_used"]) - 1
+
+
+def test_a_disk_in_a_measured_gas_books_what_its_case_gives(tmp_path):
+    table = tomllib.loads((files("enginelife.configs.examples") / "disk.toml").read_text("utf-8"))
+    shape = "".join(f"disk.{key} = {value!r}\n" for key, value in table["thermal_fatigue"]["disk"].items())
+    time = np.arange(0, 490, 0.1)
+    on = 1.0 * ((time > 10) & (time < 250))
+    record = {"t (s)": time, "PC (bar)": 50 * on, "T (°F)": 70 + 1620 * on, "E (%)": on, "N (rpm)": on}
+    config = BLADE + 'strain = "disk"\ncompression = "full"\n' + shape + PART
+    part = tracked(tmp_path, config, {"E1/a.csv": record})["P1"]
+    assert 1 / part["life_used"] == pytest.approx(as_row(assess_table(table, DATA))["creep_life_smooth"], rel=0.02)
+
+
+def test_a_missing_channel_is_never_a_gentle_firing(tmp_path):
+    config = BLADE + 'strain = "bulk"\n' + PART
+    assert (
+        "bulk_temperature was not recorded" in tracked(tmp_path, config, {"E1/a.csv": blade_burn(0.1)})["P1"]["reason"]
+    )
