@@ -90,10 +90,11 @@ def _inspect(path: Path, fleet: Path | None, plot: Location | None, system: str)
         from ..reports.traces import column_charts, record_charts
 
         charts = (record_charts(record, loggers) if record else []) + column_charts(recording, zero)
-        facts = [("Format", row["format"]), ("Time", row["time"]), *(("Guess", each) for each in guesses)]
-        write_sheet(
-            Path(plot), path.name, facts, charts, {key: row[key] for key in ("firings", "flags", "channels")}, system
-        )
+        facts = [("Format", row["format"]), ("Time", row["time"])]
+        tables = {"guesses": [{"guess": each} for each in guesses]} | {
+            key: row[key] for key in ("firings", "flags", "channels")
+        }
+        write_sheet(Path(plot), path.name, facts, charts, tables, system)
     return row
 
 

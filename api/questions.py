@@ -83,10 +83,12 @@ def sql(fleet: Location, query: str, *, as_of: When | None = None) -> list[Row]:
 
 
 def last_run(fleet: Location) -> Row:
-    """The latest `run`, when it was `tracked`, what is `newer` than it, and its `warnings`."""
+    """The latest `run`, when it was `tracked`, what is `newer`, its `warnings`, and records `unplaced` on any engine."""
     manifest = Store(Path(fleet)).tracked_manifest()
     newer = changes_since(Path(fleet), manifest.inputs)
-    return {"run": manifest.run, "tracked": manifest.tracked, "newer": newer, "warnings": manifest.inputs["warnings"]}
+    return {"run": manifest.run, "tracked": manifest.tracked, "newer": newer} | {
+        key: manifest.inputs[key] for key in ("warnings", "unplaced")
+    }
 
 
 def explain(fleet: Location, part: str) -> Row:

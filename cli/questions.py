@@ -45,6 +45,7 @@ def status(
     if check:
         objections = [f"{row['part']} may not fire: {row['reason']}" for row in rows if not row["may_fire"]]
         objections += ["The ledger is out of date."] if last["newer"] else []
+        objections += [f"records/{record} is in no engine's folder, and may be theirs." for record in last["unplaced"]]
         objections += [] if rows else ["There is no part to check."]
         note("\n".join(objections) or f"All {len(rows)} part(s) may fire.")
         if objections:

@@ -6,6 +6,7 @@ import re
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
@@ -35,7 +36,8 @@ def serve(folder: Path, cron: str | None, every: str | None, settle: str, port: 
     fleet = checked_fleet(folder)
     settle_s = _seconds("settle", settle)
     users = running_server(folder)
-    with private(users.home if users else home_of(folder)):
+    # Prefect would warn that its home is not there yet.
+    with private(users.home if users else home_of(folder)), warnings.catch_warnings(action="ignore"):
         schedule = _schedule(cron, every, fleet.config.settings.timezone)
     name = f"{re.sub(r'[^A-Za-z0-9]+', '-', fleet.config.name).strip('-')[:60]}-{key(str(folder.resolve()))[:6]}"
     with _alone(folder), _stopped_by_signals(), suppress(KeyboardInterrupt):

@@ -3,9 +3,11 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from datetime import time
 
 from ..configs.errors import closest
 from ..configs.fleet import Correction, FleetConfig, plain_path
+from ..configs.stand import FIXED_CHANNELS
 from ..records.dates import date_in_name, is_set
 from ..records.flags import Flag
 from ..records.signals.firings import Firing
@@ -23,6 +25,7 @@ class Booking:
     reason: str | None = None
     date: float | None = None
     date_source: str | None = None
+    whole_day: bool = False
     stands_in: bool = False
     booked_elsewhere: set[int] = field(default_factory=set)
     flags: list[Flag] = field(default_factory=list)
@@ -108,6 +111,8 @@ def _date(booking: Booking, config: FleetConfig) -> None:
         booking.date, booking.date_source = config.epoch(named), "name"
     elif booking.status != "excluded":
         booking.flags.append(Flag("undated", "It has no date, so it follows the dated records, in order of name."))
+    stated = {"correction": correction.date if correction else None, "name": named}.get(booking.date_source or "")
+    booking.whole_day = stated is not None and stated.time() == time()
 
 
 def _correct(booking: Booking, correction: Correction, bookings: dict[str, Booking]) -> None:
@@ -118,7 +123,9 @@ def _correct(booking: Booking, correction: Correction, bookings: dict[str, Booki
         model = bookings.get(plain_path(correction.like))
         done = f"Booked like {correction.like}"
         if model and model.entry and model.entry.survey:
-            booking.status, booking.reason = "booked", f"{done}: {reason}"
+            unfit = _unfit(model.entry.survey, booking.survey)
+            booking.status = "rejected" if unfit else "booked"
+            booking.reason = f"is booked like {correction.like}, {unfit}." if unfit else f"{done}: {reason}"
             booking.survey, booking.stands_in = model.entry.survey, True
             booking.flags = [flag for flag in booking.flags if flag.code == "undated"]
         else:
@@ -130,6 +137,16 @@ def _correct(booking: Booking, correction: Correction, bookings: dict[str, Booki
         done = "Dated" if correction.date else "Joined"
         booking.reason = booking.reason or f"{done} in fleet.toml: {reason}"
     booking.flags.append(Flag("corrected", f"{done} by a correction: {reason}"))
+
+
+def _unfit(model: Survey, own: Survey | None) -> str | None:
+    """Why one record cannot stand in for another: it would book less than the other is known to hold."""
+    if not model.firings and model.channels <= FIXED_CHANNELS.keys():
+        return "which holds no firing"
+    hot = [sum(firing.duration for firing in each.firings) for each in (model, own or model)]
+    if own and not own.doubt and (len(own.firings) > len(model.firings) or hot[1] > 1.1 * hot[0] + 1):
+        return f"but itself holds more: {len(own.firings)} firing(s) of {hot[1]:.0f} s in all. Change the correction"
+    return None
 
 
 def _mark_copies(bookings: list[Booking]) -> None:

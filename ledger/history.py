@@ -9,6 +9,7 @@ from ..configs.fleet import FleetConfig
 from ..configs.schema import Settings, mistake
 from ..configs.stand import CHAMBER, FIXED_CHANNELS
 from ..methods.catalog import Fleet, Station, station_name
+from ..records.dates import DAY
 from ..records.flags import Flag
 from ..store.keys import METHODS, code_key, key
 from .booking import Booking
@@ -122,6 +123,11 @@ def _follow(config: FleetConfig, serial: str, by_engine: dict[str, list[Booking]
                 continue
             if booking.date is None and not any(period.always for period in here):
                 message = "It has no date, so it cannot be told whether the part was installed. Give it one."
+                history.flags.append((booking.record, Flag("undated_for_part", message, "unknown")))
+            elif booking.whole_day and any(
+                0 < edge - (booking.date or 0.0) < DAY for on in here for edge in (on.start, on.until)
+            ):
+                message = "It has a date but no time, and the part moved during that day. Give it a time."
                 history.flags.append((booking.record, Flag("undated_for_part", message, "unknown")))
             elif booking.date is None or any(period.start <= booking.date < period.until for period in here):
                 history.bookings.append(booking)

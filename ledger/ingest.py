@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from ..configs.errors import RecordError
 from ..configs.fleet import FleetConfig, plain_path
 from ..records.conditioning import condition
+from ..records.dates import is_set
 from ..records.record import Record
 from ..records.recording import Recording
 from ..records.sensors import Logger, map_signals
@@ -90,7 +91,26 @@ def _ingest(job: Job, this: Pass) -> Ingested:
             entries[place] = replace(entry, survey_key=survey_key, survey=survey, survey_error=None)
         except RecordError as error:
             entries[place] = replace(entry, survey_key=survey_key, survey_error=str(error))
-    return Ingested(entries, read, surveyed)
+    overwritten = [_overwritten(file.previous, entry) for file, entry in zip(job, entries, strict=True)]
+    return Ingested([*entries, *filter(None, overwritten)], read, surveyed)
+
+
+def _overwritten(before: Entry, after: Entry) -> Entry | None:
+    """Where a logger wrote a new test over an old one, as their timestamps show, the old one as a record of its own."""
+    old, new = before.survey, after.survey
+    if old is None or new is None or old.started is None or new.started is None or before.samples == after.samples:
+        return None
+    apart = max(new.started - old.started - old.duration, old.started - new.started - new.duration) > 0
+    # A file whose clock was put right holds the same firings still.
+    same = bool(old.firings) and [round(each.peak_pa) for each in old.firings] == [
+        round(each.peak_pa) for each in new.firings
+    ]
+    if not apart or same or not (is_set(old.started) and is_set(new.started)):
+        return None
+    kept = [(number, each) for number, each in enumerate(before.revisions, 1) if each.samples == before.samples]
+    if not kept or kept[-1][1].sha256 == after.sha256:
+        return None
+    return replace(before, file=f"{before.file}#{kept[-1][0]}", stamp=None, revisions=(kept[-1][1],), read_error=None)
 
 
 def _loggers(store: Store, sources: tuple[Source, ...], at_hand: dict[str, Recording]) -> list[Logger]:

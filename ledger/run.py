@@ -89,6 +89,7 @@ class Run:
             "next_move": self._next_move(),
             "configuration": configuration,
             "code_version": code_version(),
+            "unplaced": [each.record for each in self.bookings if each.status == "rejected" and not each.engine],
             "warnings": self._warnings(),
         }
         files = {name: self.store.write_table(name, table) for name, table in tables.items()}
@@ -138,7 +139,7 @@ class Run:
             if name not in known and fix.like is None
         ]
         carrying = {period.engine for part in config.settings.parts for period in config.periods(part)}
-        bare = sorted({booking.engine for booking in self.bookings if booking.firings} - carrying)
+        bare = sorted({booking.engine for booking in self.bookings if booking.firings} - carrying - {""})
         if bare and carrying:
             warnings.append(f"No part is on {', '.join(bare[:10])}{' …' if len(bare) > 10 else ''}, which fired.")
         return warnings

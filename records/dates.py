@@ -1,6 +1,7 @@
 """Dates and times of day in the spellings that loggers and spreadsheets use."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -61,11 +62,13 @@ def date_in_name(path: str) -> datetime | None:
                 found.append((year, second, first))
             elif int(second) > 12:
                 found.append((year, first, second))
+        dates = []
         for fields in found:
-            try:
-                return datetime(*(int(field or 0) for field in fields))  # type: ignore[arg-type]
-            except ValueError:
-                continue
+            with suppress(ValueError):
+                dates.append(datetime(*(int(field or 0) for field in fields)))  # type: ignore[arg-type]
+        if dates:
+            # Of two dates, one may be a serial number or a calibration's.
+            return dates[0] if len({each.date() for each in dates}) == 1 else None
     return None
 
 
@@ -158,18 +161,21 @@ def _zone_offset(text: str) -> float:
 def _days(dates: list[str], order: str | None) -> Floats:
     """Days since 1970 of each distinct date, all read in the one order that fits them."""
     dotted = all(re.fullmatch(r"\d+\.\d+\.\d+|", text) for text in dates)
-    orders = [order] if order else ["dmy"] if dotted else ["dmy", "mdy"]
+    orders = [order] if order else ["dmy"] if dotted else ["dmy", "mdy", "ymd"]
     readings = [np.array([_day(text, option) for text in dates]) for option in orders]
     readable = [int(np.isfinite(reading).sum()) for reading in readings]
-    if len(orders) > 1 and readable[0] == readable[1] and not np.array_equal(readings[0], readings[1], True):
-        example = next(
-            text for text, one, other in zip(dates, *readings, strict=True) if abs(one - other) != 0 and text
-        )
-        raise RecordError(
-            f'day and month could be swapped in "{example}". '
-            'Set time = { date_order = "dmy" } or { date_order = "mdy" } on its stand.'
-        )
-    return readings[int(np.argmax(readable))]
+    best = {
+        option: days for option, days, count in zip(orders, readings, readable, strict=True) if count == max(readable)
+    }
+    first, *others = best.values()
+    for other in others:
+        if not np.array_equal(first, other, equal_nan=True):
+            example = next(text for text, one, two in zip(dates, first, other, strict=True) if text and one != two)
+            choices = " or ".join(f'"{option}"' for option in best)
+            raise RecordError(
+                f'day, month or year could be swapped in "{example}". Set time.date_order to {choices} on its stand.'
+            )
+    return first
 
 
 def _day(text: str, order: str) -> float:
@@ -182,6 +188,8 @@ def _day(text: str, order: str) -> float:
         figures.insert(1, str(next(filter(None, named))))
         order = "dmy"
     if len(figures) != 3:
+        return np.nan
+    if order == "ymd" and len(figures[2]) > 2:
         return np.nan
     field = dict(zip("ymd" if len(figures[0]) == 4 else order, map(int, figures), strict=True))
     year = field["y"] + (0 if field["y"] > 99 else 2000 if field["y"] < 70 else 1900)

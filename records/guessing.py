@@ -110,7 +110,12 @@ def _pulse(signal: Signal) -> float:
 
 def _guess_chamber(guess: Guess, named: list[Signal], signals: list[Signal]) -> None:
     if named:
-        _take(guess, CHAMBER, sorted(named, key=lambda signal: not _pulse(signal)), "by its name")
+        _take(
+            guess,
+            CHAMBER,
+            sorted(named, key=lambda signal: (not _pulse(signal), "ign" in _words(signal))),
+            "by its name",
+        )
         return
     pulses = [signal for signal in signals if _could_be(signal, CHAMBER) and _pulse(signal)]
     likely = [signal for signal in pulses if re.search(r"^$|\bpt?\b|press|druck", _words(signal))]

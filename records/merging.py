@@ -4,6 +4,7 @@ from functools import reduce
 
 import numpy as np
 
+from ..configs.stand import CHAMBER
 from ..models.arrays import Floats
 from .record import Channel
 from .sensors import Trace
@@ -87,7 +88,10 @@ def _long_lapses(trace: Trace, firings: list[Firing]) -> list[Lapse]:
         length = lapse.end - lapse.start
         paused = lapse.cause == health.GAP and not any(lapse.during(firing) > 0 for firing in firings)
         if health.bridgeable(lapse, firings, trace.stand.repairs):
-            trace.flag("bridged", f"{lapse.cause} for {length:.3g} s, bridged", lapse.start, lapse.end)
+            idle = not any(lapse.during(firing) > 0 for firing in firings)
+            hiding = idle and trace.channel == CHAMBER and length > 1
+            what = f"{lapse.cause} for {length:.3g} s, bridged" + ("; a short start could lie in it" if hiding else "")
+            trace.flag("bridged", what, lapse.start, lapse.end, "warning" if hiding else "note")
         elif paused and not health.leaps(trace.time, trace.values, lapse):
             trace.flag("gap", f"{lapse.cause} for {length:.3g} s, taken as a pause", lapse.start, lapse.end, "warning")
         else:

@@ -6,6 +6,11 @@ from ..configs.stand import CHAMBER
 from ..configs.units import ATMOSPHERE
 from .sensors import Trace
 from .signals.firings import Firing, plausible_zero, resting_level
+from .signals.health import Lapse
+from .signals.runs import runs
+
+# A transducer recovers from shutdown within this time; an open circuit does not.
+_LONGEST_SWING = 15.0
 
 
 def remove_offset(trace: Trace, firings: list[Firing]) -> None:
@@ -39,6 +44,9 @@ def remove_offset(trace: Trace, firings: list[Firing]) -> None:
         under = np.flatnonzero(clean < -0.05 * max(peak, 2e6))
         if under.size:
             trace.flag("undershoot", f"swings to {clean.min() / 1e5:.3g} bar, raised to zero", *time[under[[0, -1]]])
+            for first, stop in zip(*runs(clean < -0.25 * peak), strict=True):
+                if time[stop - 1] - time[first] > _LONGEST_SWING:
+                    trace.lapses.append(Lapse(time[first], time[stop - 1], "reads far below zero"))
         clean = np.maximum(clean, 0.0)
     trace.values = clean
 

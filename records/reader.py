@@ -3,6 +3,7 @@
 import errno
 import gzip
 import io
+import mimetypes
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -37,6 +38,7 @@ _DATA_SUFFIXES = {
     ".xlsx",
     ".parquet",
 }
+_DOCUMENTS = {".pdf", ".doc", ".docx", ".ppt", ".pptx", ".odt", ".mkv", ".heic", ".webp"}
 
 
 @dataclass(frozen=True)
@@ -129,6 +131,11 @@ def is_record(path: Path) -> bool:
     with path.open("rb") as stream:
         head = stream.read(1 << 16)
     if _format_of(head).name not in ("text", "spreadsheet"):
+        return True
+    kind = mimetypes.MimeTypes().guess_type(path.name)[0] or "unknown"
+    if kind.startswith(("image", "video", "audio")) or path.suffix.lower() in _DOCUMENTS:
+        return False
+    if b"\0" in head and not detect_encoding(head).startswith("utf-16"):
         return True
     try:
         table = text.parse(text.blocks(io.BytesIO(head), None), ".")

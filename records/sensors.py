@@ -103,7 +103,9 @@ def _choose(channel: str, sensor: Sensor, signals: list[Signal], flags: list[Fla
             f'State it, like {channel} = {{ column = {column}, unit = "{example}" }}.'
         )
     if not all(_same_readings(fitting[0], other) for other in fitting[1:]):
-        positions = " and ".join(str(each.signal.label.position) for each in fitting)
+        positions = " and ".join(
+            str(next(iter(each.signal.label.aliases[-1:]), each.signal.label.position)) for each in fitting
+        )
         raise RecordError(f'columns {positions} are all called "{sensor.column}". Give {channel} a position or a path.')
     label = fitting[0].signal.label
     if sensor.unit and label.unit and _conversion(channel, label.unit) != fitting[0].to_si:

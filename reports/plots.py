@@ -31,17 +31,17 @@ def plotly_script() -> Path:
 
 
 def thin(values: Floats, most: int = MOST_POINTS) -> Indices:
-    """The samples to draw: both ends, and the lowest and highest of each stretch, so that no peak is lost."""
+    """The samples to draw: the first, last, lowest and highest of each stretch, so that no peak is lost."""
     if values.size <= most:
         return np.arange(values.size)
-    size = -(-2 * values.size // most)
+    size = -(-4 * values.size // most)
     padded = np.pad(values, (0, -values.size % size), mode="edge").reshape(-1, size)
     gaps, first = np.isnan(padded), np.arange(padded.shape[0]) * size
     extremes = [
         first + np.where(gaps, np.inf, padded).argmin(axis=1),
         first + np.where(gaps, -np.inf, padded).argmax(axis=1),
     ]
-    return np.unique(np.minimum(np.concatenate([*extremes, [0, values.size - 1]]), values.size - 1))
+    return np.unique(np.minimum(np.concatenate([*extremes, first, first + size - 1]), values.size - 1))
 
 
 def label(text: str) -> str:

@@ -45,14 +45,11 @@ def record_charts(record: Record, loggers: list[Logger]) -> list[Chart]:
 
 
 def column_charts(recording: Recording, zero: float) -> list[Chart]:
-    """Every column that moves, as the file has it, grouped by unit."""
-    series: dict[str, list[Series]] = defaultdict(list)
-    moving = [each for each in recording.signals if np.fmax.reduce(each.values) > np.fmin.reduce(each.values)]
+    """Every column that moves, as the file has it, grouped by unit, or failing that by size."""
+    series: dict[tuple[str, str], list[Series]] = defaultdict(list)
+    moving = [each for each in recording.signals if np.inf > np.fmax.reduce(each.values) > np.fmin.reduce(each.values)]
     for signal in moving[:_MOST_COLUMNS]:
-        series[signal.label.unit or ""].append(
-            Series(str(signal.label), recording.axes[signal.axis] - zero, signal.values)
-        )
-    return [
-        Chart(f"Columns in {unit}" if unit else "Columns with no unit", "time_s", f"{unit} ", each)
-        for unit, each in series.items()
-    ]
+        unit, size = signal.label.unit, 10 ** np.ceil(np.log10(np.fmax.reduce(np.abs(signal.values))))
+        group = (f"Columns in {unit}", f"{unit} ") if unit else (f"Columns with no unit, up to {size:g}", "reading")
+        series[group].append(Series(str(signal.label), recording.axes[signal.axis] - zero, signal.values))
+    return [Chart(title, "time_s", axis, each) for (title, axis), each in series.items()]

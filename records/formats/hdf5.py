@@ -32,7 +32,7 @@ def read_nodes(stream: IO[bytes]) -> list[Node]:
         found = list(_datasets(file, (), {}, set()))
         limits.check_shape(len(found), sum(dataset.size or 0 for _, dataset, _ in found))
         limits.check_size(sum(dataset.nbytes for _, dataset, _ in found if dataset.size), size)
-        return [Node(path, dataset[()], attributes) for path, dataset, attributes in found if dataset.size]
+        return [Node(path, _unpacked(dataset), attributes) for path, dataset, attributes in found if dataset.size]
 
 
 def _datasets(
@@ -58,6 +58,13 @@ def _datasets(
                 inherited = {key: value for key, value in above.items() if key not in ("unit", "units")}
                 inherited |= {"units": "s"} if path[:1] == ("channels",) and "unit" not in _attributes(item) else {}
             yield here, item, inherited | _attributes(item)
+
+
+def _unpacked(dataset: Any) -> Any:
+    """Integers may be packed by the convention of netCDF."""
+    if {"scale_factor", "add_offset"}.isdisjoint(dataset.attrs):
+        return dataset[()]
+    return dataset[()] * np.float64(dataset.attrs.get("scale_factor", 1)) + dataset.attrs.get("add_offset", 0)
 
 
 def _attributes(item: Any) -> dict[str, Any]:

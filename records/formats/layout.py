@@ -56,6 +56,10 @@ def find_layout(lines: list[str]) -> Layout:
     separator = _separator(ending)
     limits.check_shape(max(len(split(line, separator)) for line in ending))
     sample = [row for row in (split(line, separator) for line in ending) if _holds_figures(row)]
+    if not sample:
+        raise RecordError(
+            f'holds no table of numbers: cells must be plain numbers or stamps, unlike "{ending[-1][:60]}".'
+        )
     kinds = _column_kinds(sample)
     first = _first_data_line(lines, separator, kinds)
     sample = [split(line, separator) for line in lines[first : first + _SAMPLED_LINES]] + sample
@@ -89,8 +93,6 @@ def _holds_figures(row: list[str]) -> bool:
 
 
 def _column_kinds(rows: list[list[str]]) -> list[CellKind]:
-    if not rows:
-        raise RecordError("holds no table of numbers.")
     late = rows[-max(len(rows) // 2, min(len(rows), 3)) :]
     widths = Counter(map(len, late))
     width = max(widths, key=lambda cells: (widths[cells] > len(late) / 4, cells))
@@ -180,7 +182,13 @@ def _labels(
     if len(rows) < 2 or _unit_share(unit_row) < 0.4:
         unit_row = []
     rows = [row for row in rows if row is not unit_row]
-    names = max(rows, key=lambda row: len({cell.strip() for cell in row if cell_kind(cell) == "text"}), default=[])
+
+    def merit(row: list[str]) -> tuple[bool, int]:
+        """A line of the preamble may well have more words than the header, but seldom just as many fields."""
+        words = {cell.strip() for cell in row if cell_kind(cell) == "text"}
+        return len(row) == len(kinds) and len(words) > len(kinds) / 2, len(words)
+
+    names = max(rows, key=merit, default=[])
     width = max(
         (place + 1 for row in sample for place, cell in enumerate(row[: len(kinds)]) if cell.strip()), default=0
     )

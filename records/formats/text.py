@@ -11,13 +11,14 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
+from ...configs import units
 from ...configs.encoding import detect_encoding
 from ...configs.errors import RecordError
 from ...configs.stand import Reading
 from ...models.arrays import Floats
 from .. import limits
 from ..flags import Flag
-from ..table import Column, Table
+from ..table import Column, Label, Table
 from .cells import BLANKS, cell_kind, shown_mark, to_numbers, unproved_mark
 from .layout import SPACE, WIDE_SPACE, Layout, find_layout, split
 
@@ -166,6 +167,7 @@ class _Body:
             lead = row[min(leading, len(row) - 1)].strip() if row else ""
             if not lead[:1].isdigit() and cell_kind(lead) != "number":
                 if cell_kind(lead) == "text" and not (len(row) == self.width and _mostly_numbers(row)):
+                    self._refuse_new_header(row)
                     self.text_rows.append(line)
                     continue
                 if not "".join(row).strip():
@@ -184,6 +186,25 @@ class _Body:
             to_numbers(cells, self._mark(place)) if place in self.numeric else cells
             for place, cells in enumerate(columns)
         ]
+
+    def _refuse_new_header(self, row: list[str]) -> None:
+        """A logger that was set up anew and appended to its file may have changed the columns."""
+        labels = self.layout.labels
+        again = [Label.parse(cell, 0) for cell in row]
+        if len(row) > 1 and len({each.name for each in again} & {each.name for each in labels if each.name}) > 1:
+            changed = any(
+                new.name != old.name or new.unit not in (None, old.unit)
+                for new, old in zip(again, labels, strict=False)
+            )
+        else:
+            pairs = [(cell.strip(" ()[]"), old.unit) for cell, old in zip(row, labels, strict=False) if old.unit]
+            changed = (
+                len(pairs) > 1
+                and all(units.is_common_unit(new) for new, _ in pairs)
+                and any(new != old for new, old in pairs)
+            )
+        if changed:
+            raise RecordError(f'has another header part-way, "{",".join(row)[:80]}". Split the file there.')
 
     def table(self) -> Table:
         for code, lines, fate in (

@@ -63,12 +63,12 @@ def find_burns(time: Floats, pressure: Floats, rules: Detection) -> tuple[list[t
     before = ends[0] if ends[0] in resting else min(lowest, ATMOSPHERE) if lowest is not None and lowest > 0 else 0.0
     if peak - max(before, 0.0) < rules.min_pressure and peak - before < 2 * rules.min_pressure:
         return [], _passed_over(time, pressure - before, [], rules.min_pressure / 3, rules)
-    after = ends[1] if ends[1] - before < 0.17 * (peak - before) else before
+    after = ends[1] if ends[1] - max(before, 0.0) < 0.17 * (peak - before) else before
     above = pressure - before
     level = _burn_level(time, pressure - max(before, after)) + max(after - before, 0.0)
-    threshold = max(rules.min_pressure, rules.min_share * level)
-    burns: list[list[int]] = []
     shifted = max(after - before, 0.0)
+    threshold = max(rules.min_pressure, rules.min_share * level, shifted + rules.min_share * level / 3)
+    burns: list[list[int]] = []
     for first, stop in zip(*runs(above > threshold), strict=True):
         if burns:
             last = burns[-1][1]

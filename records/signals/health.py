@@ -63,7 +63,7 @@ def frozen(time: Floats, values: Floats, floor: float = -np.inf) -> list[Lapse]:
     for first, last in zip(firsts[long][:1000], lasts[long][:1000], strict=True):
         if last - first >= 25 and _is_noisy(values[max(first - 20, 0) : first + 1]):
             found.append(Lapse(float(time[first]), float(time[last]), "is frozen"))
-        elif values[first] == values.max() and (_is_noisy(values[:21]) or _is_noisy(values[-21:])):
+        elif values[first] == values.max() > values.min() and _jitters(values[values < values[first]][:2000]):
             found.append(Lapse(float(time[first]), float(time[last]), "is at the end of its range"))
     return found
 
@@ -71,6 +71,13 @@ def frozen(time: Floats, values: Floats, floor: float = -np.inf) -> list[Lapse]:
 def _is_noisy(readings: Floats) -> bool:
     steps = np.diff(readings)
     return bool((steps != 0).sum() >= 16 and (steps[1:] * steps[:-1] < 0).sum() >= 6)
+
+
+def _jitters(readings: Floats) -> bool:
+    """Whether many steps are small and turn back, which those of a log of events or of a made-up signal do not."""
+    steps = np.diff(readings)
+    turns = (steps[1:] * steps[:-1] < 0) & (np.abs(steps[1:]) < 0.02 * np.ptp(readings))
+    return bool(turns.sum() >= max(6, 0.15 * steps.size))
 
 
 def leaps(time: Floats, values: Floats, gap: Lapse) -> bool:

@@ -94,6 +94,8 @@ def _spread(time: Floats, evenly: bool) -> Floats:
         return np.asarray(time + np.arange(time.size) * _SLOW_STEP)
     gaps = np.diff(stamps)
     usual = float(np.median(gaps))
+    if stamps.size == 2 and usual > _SLOW_STEP and counts.max() > 10:
+        raise RecordError("has stamps cut to whole minutes, too few to tell its rate. Export it with seconds.")
     room = np.minimum(np.append(gaps, usual), usual)
     spacing = room / counts
     start = stamps.copy()

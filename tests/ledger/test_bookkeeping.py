@@ -372,3 +372,27 @@ def test_exports_keep_text_as_text(tmp_path):
     assert (row["part"], float(row["life_used"])) == ("'=1+1", part["life_used"])
     with pytest.raises(api.EnginelifeError, match="among the fleet's records"):
         api.export(tmp_path, tmp_path / "records/E1/a.csv")
+
+
+def test_a_logger_that_writes_each_test_over_the_last_loses_none(tmp_path):
+    for day in (1, 2, 3):
+        tracked(tmp_path, records={"E1/LOG.csv": on(f"2026-01-0{day}", seed=day)})
+    assert (list(statuses(tmp_path)), used(tmp_path)) == (["E1/LOG.csv#1", "E1/LOG.csv#2", "E1/LOG.csv"], 3)
+    tracked(tmp_path, records={"E1/LOG.csv": on("2026-01-04", seed=3), "E1/first.csv": on("2026-01-01", seed=1)})
+    assert used(tmp_path) == 3
+
+
+def test_a_day_alone_cannot_place_a_record_on_the_day_of_a_move(tmp_path):
+    config = MOVING.replace("2026-03-01", "2026-03-01T08:00:00")
+    assert tracked(tmp_path, config, {"E1/2026-03-01.csv": burn(20)})["P1"]["status"] == "incomplete"
+
+
+def test_a_correction_cannot_hide_what_a_record_is_known_to_hold(tmp_path):
+    config = FLEET + '[records."E1/b.csv"]\nlike = "E1/a.csv"\nreason = "file lost"'
+    assert tracked(tmp_path, config, {"E1/a.csv": burn(10)})["P1"]["status"] == "ok"
+    assert "itself holds more" in tracked(tmp_path, config, {"E1/b.csv": burn(200)})["P1"]["reason"]
+
+
+def test_a_record_on_no_engine_fails_the_check(tmp_path, capsys):
+    tracked(tmp_path, records={"E1/a.csv": burn(10), "b.csv": burn(20)})
+    assert command(capsys, "status", tmp_path, "--check")[0] == 1

@@ -151,6 +151,7 @@ UNDATED = {
         "Stand B2", "Sample rate,1000 Hz", "Channels,5,,,,", "2026,7", "", HEADER, *ROWS
     ),
     "rate in the preamble alone": lines("Sample rate: 5 Hz", *(row.split(",", 1)[1] for row in [HEADER, *ROWS])),
+    "a wordy preamble": lines("Test 12, LOX, ethanol, 3 kN, stand B, dry, calm, windless", "", HEADER, *ROWS),
     "commented header": lines("# written by the stand", f"# {HEADER}", *ROWS),
     "units below": lines(",".join(NAMES), ",".join(UNITS), *ROWS),
     "units above": lines(",".join(f"[{unit}]" for unit in UNITS), ",".join(NAMES), *ROWS),

@@ -318,3 +318,8 @@ def test_a_vessels_sensor_that_misses_cycles_leaves_it_incomplete(tmp_path, faul
     kept = ~lost if fault == "gap" else slice(None)
     log = {"C1/a.log": {"t (s)": time[kept], "P (psi)": psi[kept]}}
     assert tracked(tmp_path, VESSEL + '[parts.S]\ndesign = "sphere"\nengine = "C1"', log)["S"]["status"] == "incomplete"
+
+
+def test_a_transducer_whose_loop_opens_in_mid_burn_is_no_shutdown():
+    time, bar = trace(length=60)
+    assert "far below zero" in surveyed(time, np.where(time > 12, -0.8 * LEVEL, bar)).doubt
