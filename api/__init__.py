@@ -7,6 +7,7 @@ from ..configs.errors import ConfigError, EnginelifeError, RecordError, StoreErr
 from ..ledger.journal import RunSummary
 from .cases import assess
 from .files import init, inspect
+from .materials import check_material, fit_material, list_materials, show_material
 from .questions import explain, export, last_run, sql, status
 from .tracking import check, demo, prune, serve, track
 
@@ -18,14 +19,18 @@ __all__ = [
     "StoreError",
     "assess",
     "check",
+    "check_material",
     "demo",
     "explain",
     "export",
+    "fit_material",
     "init",
     "inspect",
     "last_run",
+    "list_materials",
     "prune",
     "serve",
+    "show_material",
     "sql",
     "status",
     "track",

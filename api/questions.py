@@ -83,7 +83,7 @@ def sql(fleet: Location, query: str, *, as_of: When | None = None) -> list[Row]:
 
 
 def last_run(fleet: Location) -> Row:
-    """The latest `run`, when it was `tracked`, what is `newer`, its `warnings`, and records `unplaced` on any engine."""
+    """The latest `run`, when it was `tracked`, what is `newer`, its `warnings`, and records `unplaced`."""
     manifest = Store(Path(fleet)).tracked_manifest()
     newer = changes_since(Path(fleet), manifest.inputs)
     return {"run": manifest.run, "tracked": manifest.tracked, "newer": newer} | {

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..configs.errors import EnginelifeError
-from . import cases, files, questions, tracking
+from . import cases, files, materials, questions, tracking
 from .options import FAILED, WRONG_CALL
 from .printing import note, say
 
@@ -35,6 +35,7 @@ for command in (
     cases.assess,
 ):
     app.command()(command)
+app.add_typer(materials.app, name="material")
 
 
 def _version(asked: bool) -> None:

@@ -14,6 +14,11 @@ class Shown(NamedTuple):
 
 
 _BY_SUFFIX = {
+    "_pa_sqrt_m": {"si": Shown("MPa√m", 1e-6), "us": Shown("ksi√in", 1 / 1098843.494)},
+    "_delta_k": {"si": Shown("K"), "us": Shown("°F", 1.8)},
+    "_m_per_s": {"si": Shown("mm/h", 3.6e6), "us": Shown("in/h", 3600 / 0.0254)},
+    "_per_s": {"si": Shown("1/h", 3600), "us": Shown("1/h", 3600)},
+    "_n": {"si": Shown("N"), "us": Shown("lbf", 1 / 4.4482216153)},
     "_pa": {"si": Shown("MPa", 1e-6), "us": Shown("psi", 1 / 6894.757293168)},
     "_m": {"si": Shown("mm", 1e3), "us": Shown("in", 1 / 0.0254)},
     "_k": {"si": Shown("K"), "us": Shown("°F", 1.8, -459.67)},
@@ -50,6 +55,8 @@ def figure(key: str, value: object, system: str) -> str:
 
 
 def with_unit(key: str, value: object, system: str) -> str:
+    if shown_as(key, system)[1].unit == "s" and isinstance(value, float) and value >= 7200:
+        return f"{figure('', value / 3600, system)} h"
     return f"{figure(key, value, system)} {shown_as(key, system)[1].unit if value is not None else ''}".strip()
 
 

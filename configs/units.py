@@ -37,6 +37,9 @@ CONDUCTIVITY = Kind("thermal conductivity", "W/(m*K)", "320 W/(m K)", difference
 SPECIFIC_HEAT = Kind("specific heat", "J/(kg*K)", "385 J/(kg K)", difference=True)
 DENSITY = Kind("density", "kg/m**3", "9130 kg/m^3")
 FILM = Kind("heat transfer coefficient", "W/(m**2*K)", "1130 W/(m2 K)", difference=True)
+FORCE = Kind("force", "N", "500 lbf")
+MOMENT = Kind("moment", "N*m", "5000 lbf in")
+TOUGHNESS = Kind("stress intensity", "Pa*m**0.5", "100 ksi in^0.5", difference=True)
 _NAMED = [PRESSURE, TEMPERATURE, LENGTH, TIME, FREQUENCY, MASS_FLOW, VOLUME_FLOW, RATIO]
 
 _SPELLINGS = {
@@ -217,6 +220,7 @@ def _parse(text: str) -> _Unit | None:
 def _compound(text: str) -> str:
     """Pint's spelling of a product such as "W/m2 K". Whatever follows a slash is in the denominator."""
     plain = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", text)).replace("−", "-")
+    plain = re.sub(r"(?:√|sqrt)\(?(\w+)\)?", r" \1^0.5", plain)
     plain = re.sub(r"(°|deg(?:rees?)?) *(?=[CFKR]\b)", "deg", plain.strip())
     factors = []
     for place, side in enumerate(plain.split("/")):

@@ -10,7 +10,7 @@ from pathlib import Path
 from pydantic import BeforeValidator
 
 from enginelife import api
-from enginelife.configs import design, fleet, material, schema, stand
+from enginelife.configs import design, fleet, properties, schema, stand
 from enginelife.configs.units import Kind
 from enginelife.methods.base import FleetMethod
 from enginelife.methods.catalog import METHODS, Case
@@ -84,8 +84,8 @@ def configuration():
         lines += nested(f"`[load]` of a `{name}` case", method.CaseLoad)
         if issubclass(method, FleetMethod):
             lines += nested(f"`prior.{name}` of a part", method.Prior)
-    lines += ["## Material files", "", *keys("`[PROPERTY]`", material.Entry), "| Property | Columns |", "|---|---|"]
-    for name, shape in material.SHAPES.items():
+    lines += ["## Material files", "", *keys("`[PROPERTY]`", properties.Entry), "| Property | Columns |", "|---|---|"]
+    for name, shape in properties.SHAPES.items():
         lines.append(
             f"| `{name}` | {', '.join(f'`{column}` ({kind.name})' for column, kind in shape.columns.items())} |"
         )

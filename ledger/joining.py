@@ -74,5 +74,6 @@ def _shift(leader: Entry, entry: Entry, file: FileJob) -> float | str:
         return f'cannot be joined to {leader.file}: one of them has no timestamps. State its offset, like "0 s".'
     if entry.span.last + shift <= leader.span.first or entry.span.first + shift >= leader.span.last:
         lead = leader.span.first - (entry.span.first + shift)
-        return f"does not overlap {leader.file} in time: it starts {abs(lead):g} s {'earlier' if lead > 0 else 'later'}. Check zone and offset."
+        when = f"{abs(lead):g} s {'earlier' if lead > 0 else 'later'}"
+        return f"does not overlap {leader.file} in time: it starts {when}. Check its zone and its offset."
     return shift

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar, cast
+from typing import Any, ClassVar, Generic, Self, TypeVar, cast
 
 from pydantic import Field
 
@@ -12,7 +12,7 @@ from ..configs import units
 from ..configs.design import ReferencePoint
 from ..configs.errors import ConfigError, closest
 from ..configs.material import Material
-from ..configs.schema import Settings, Text, mistake
+from ..configs.schema import Settings, Text, check, mistake
 from ..models.arrays import Floats
 from ..records.flags import Flag
 from ..records.record import Record
@@ -40,15 +40,15 @@ class Context:
     material: Material | None = None
     life_factor: float = 1.0
     reference_point: ReferencePoint | None = None
+    # The tables of a design's methods, as written. A case has none.
+    beside: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def in_fleet(self) -> bool:
+        return bool(self.beside)
 
     def mistake(self, cause: str, *keys: str) -> ConfigError:
         return mistake(self.file, (*self.place, *keys), cause)
-
-    def material_with(self, properties: Iterable[str]) -> Material:
-        if self.material is None:
-            raise self.mistake('needs a material beside it, like material = "narloy-z"')
-        self.material.require(properties, f"{'.'.join(map(str, self.place))} in {self.file.name}")
-        return self.material
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,8 @@ class Assessment:
     charts: Callable[[], list[Chart]] = list
 
 
-S = TypeVar("S", bound=MethodSettings)
+S = TypeVar("S", bound=Settings)
+Stationed = TypeVar("Stationed", bound=MethodSettings)
 State = TypeVar("State")
 
 
@@ -134,13 +135,38 @@ class Method(ABC, Generic[S]):
     """A method with its settings. Every method answers a case; a `FleetMethod` also books records."""
 
     name: ClassVar[str]
-    Table: ClassVar[type[MethodSettings]]
+    Table: ClassVar[type[Settings]]
     CaseLoad: ClassVar[type[Settings]]
+    # What it needs of a material in any use. "this or that" is a choice.
+    PROPERTIES: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, settings: S, context: Context) -> None:
         self.settings, self.context = settings, context
         # The material's properties that the results rest on.
         self.properties: tuple[str, ...] = ()
+
+    @classmethod
+    def completed(cls, table: dict[str, Any], context: Context) -> dict[str, Any]:
+        """Its table as written, with what it takes from the design's other methods."""
+        return table
+
+    @classmethod
+    def from_table(cls, table: Any, context: Context) -> Self:
+        table = cls.completed(table, context) if isinstance(table, dict) else table
+        return cls(cast(S, check(cls.Table, table, context.file, *context.place)), context)
+
+    @property
+    def material(self) -> Material:
+        if self.context.material is None:
+            raise self.context.mistake('needs a material beside it, like material = "narloy-z"')
+        return self.context.material
+
+    def use(self, *needs: str, if_there: Iterable[str] = ()) -> tuple[str, ...]:
+        """Note the properties that the results rest on, and return those that meet the needs."""
+        chosen = self.material.choose(needs, f"{'.'.join(map(str, self.context.place))} in {self.context.file.name}")
+        found = (name for name in if_there if name in self.material.properties)
+        self.properties = tuple(dict.fromkeys([*self.properties, *chosen, *found]))
+        return chosen
 
     @abstractmethod
     def assess(self, load: Any) -> Assessment:
@@ -158,8 +184,7 @@ class Method(ABC, Generic[S]):
 
     def outside_data(self, names: Iterable[str], coldest: float, hottest: float) -> list[Flag]:
         """A flag if these temperatures go beyond the valid range of any of these properties."""
-        assert self.context.material is not None
-        valid = {name: self.context.material.properties[name].valid for name in names}
+        valid = {name: self.material.properties[name].valid for name in names}
         flags = []
         if hot := [name for name, (_, high) in valid.items() if hottest > high + TEMPERATURE_MARGIN]:
             flags.append(Flag("above_data", f"{hottest:.0f} K is above the data for {', '.join(hot)}.", "warning"))
@@ -168,12 +193,12 @@ class Method(ABC, Generic[S]):
         return flags
 
 
-class FleetMethod(Method[S], Generic[S, State]):
+class FleetMethod(Method[Stationed], Generic[Stationed, State]):
     """Records go through `strain`, one by one and in any order; their loads go through `advance`, in order."""
 
     Prior: ClassVar[type[Settings]]
     # Whether loads are firings. If not, they are whole records, with or without a firing in them.
-    by_firing: ClassVar[bool] = True
+    by_firing: bool = True
 
     @abstractmethod
     def needs(self) -> dict[str, units.Kind | None]:
@@ -228,6 +253,10 @@ class FleetMethod(Method[S], Generic[S, State]):
 
     def facts(self, state: State, complete: bool) -> dict[str, float]:
         """Its own columns of `status`."""
+        return {}
+
+    def levels(self) -> dict[str, dict[str, float]]:
+        """For the reports: the named limits of each of its measures."""
         return {}
 
     def channel(self, role: str) -> str:

@@ -12,7 +12,11 @@ from ..configs.fleet import FleetConfig, load_fleet_config
 from ..configs.material import Material, find_material, load_material
 from ..configs.schema import LifeFactor, Settings, Text, check, mistake, parse_toml, read_text
 from .base import Assessment, Context, FleetMethod, Method
+from .crack_growth import CrackGrowth
+from .creep_spectrum import CreepSpectrum
+from .creep_structure import CreepStructure
 from .equivalent_cycles import EquivalentCycles
+from .fatigue import Fatigue
 from .ligament import Ligament
 from .limits import Limits
 from .thermal_fatigue import ThermalFatigue
@@ -23,6 +27,10 @@ METHODS: dict[str, type[Method[Any]]] = {
         Ligament,
         EquivalentCycles,
         ThermalFatigue,
+        CreepSpectrum,
+        Fatigue,
+        CrackGrowth,
+        CreepStructure,
         Limits,
     )
 }
@@ -93,8 +101,10 @@ def _stations(config: FleetConfig, name: str, design: Design, materials: dict[Pa
             raise mistake(config.file, (*place, key), "is a method for `enginelife assess` only")
         for number, table in enumerate(tables if isinstance(tables, list) else [tables]):
             here = (*place, key, number) if isinstance(tables, list) else (*place, key)
-            context = Context(config.file, here, material, design.life_factor, design.reference_point)
-            station = method(check(method.Table, table, config.file, *here), context)
+            context = Context(
+                config.file, here, material, design.life_factor, design.reference_point, design.method_tables
+            )
+            station = method.from_table(table, context)
             if station_name(station) in map(station_name, stations):
                 raise context.mistake('needs a name of its own, like station = "throat"')
             stations.append(station)
@@ -127,5 +137,4 @@ def assess_table(table: dict[str, Any], file: Path) -> Assessment:
         raise mistake(file, (), f"needs the table of exactly one method: {', '.join(METHODS)}.")
     method = named[0]
     context = Context(file, (method.name,), _material(case.material, file, (), {}), case.life_factor)
-    settings = check(method.Table, table[method.name], file, method.name)
-    return method(settings, context).assess(check(method.CaseLoad, case.load, file, "load"))
+    return method.from_table(table[method.name], context).assess(check(method.CaseLoad, case.load, file, "load"))

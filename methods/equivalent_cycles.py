@@ -1,52 +1,36 @@
 """Equivalent pressure cycles of a vessel (NASA CR-120742)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Annotated, Any, Self
+import math
+from dataclasses import replace
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
 from ..configs import units
-from ..configs.schema import Amount, Number, Positive, Pressure, Ratio, Settings, Text, written
+from ..configs.schema import Amount, Number, Positive, Pressure, Ratio, Settings, check, written
 from ..models import equivalent_cycles as model
-from ..models import rainflow
 from ..models.arrays import Floats
 from ..records.flags import Flag
-from ..records.record import Record
-from .base import Assessment, Context, Counted, FleetMethod, Load, MethodSettings, Result, Usage
+from .base import Assessment, Context, Load, Result, Usage
 from .charts import Chart, Series
+from .crack_growth import CrackGrowth
+from .vessel import Vessel, VesselMethod, VesselSettings
 
 
-class VesselSettings(MethodSettings):
-    channel: Text = "tank_pressure"
-    """The vessel's pressure."""
+class CycleSettings(VesselSettings):
     reference: Annotated[Pressure, Field(gt=0)]
     """The pressure of one equivalent cycle."""
     allowed: Positive
-    """The equivalent cycles of its life."""
-    counting: model.Counting = "sorted_pairs"
-    """The report's pairing of sorted turning points, or ASTM E1049."""
-    gate: str | Number = "5 %"
-    """Reversals no larger are ignored, and a pressure within it is zero. A pressure, or a share of the reference."""
-    stays_pressurised: bool = False
-    """Whether pressure stays up between records. If not, each record starts from zero and returns to it."""
+    """The equivalent cycles of its life; or `"crack_growth"`, to take them from that table beside this one."""
     keep_clear_above: Pressure = written("5000 psi")
     """Personnel keep clear above this pressure, early in life."""
     keep_clear_after: Annotated[Ratio, Field(ge=0, le=1)] = 0.5
     """The life used from which they keep clear at any pressure."""
 
-    @model_validator(mode="after")
-    def _check_gate(self) -> Self:
-        if not 0 <= self.gate_pressure <= self.reference / 2:
-            raise ValueError("gate must lie between zero and half the reference")
-        return self
-
     @property
-    def gate_pressure(self) -> float:
-        if isinstance(self.gate, str) and units.split_quantity(self.gate)[1] not in ("", "%", "percent"):
-            return units.quantity(self.gate, units.PRESSURE_DIFFERENCE)
-        return units.quantity(self.gate, units.RATIO) * self.reference
+    def rating(self) -> float:
+        return self.reference
 
 
 class VesselPrior(Settings):
@@ -71,103 +55,65 @@ class PressureRuns(Settings):
         return unit
 
 
-@dataclass(frozen=True)
-class Vessel:
-    """Equivalent cycles of the closed blocks, and the open block with what it would count if vented now."""
+class EquivalentCycles(VesselMethod[CycleSettings]):
+    """A vessel's wear is its equivalent cycles."""
 
-    closed: float
-    open_block: Floats
-    open_cycles: float = 0.0
-
-    @property
-    def cycles(self) -> float:
-        return self.closed + self.open_cycles
-
-
-class EquivalentCycles(FleetMethod[VesselSettings, Vessel]):
     name = "equivalent_cycles"
-    Table, Prior, CaseLoad = VesselSettings, VesselPrior, PressureRuns
-    by_firing = False
+    Table, Prior, CaseLoad = CycleSettings, VesselPrior, PressureRuns
 
-    def __init__(self, settings: VesselSettings, context: Context) -> None:
-        super().__init__(settings, context)
-        self.check_roles([])
-        # A variation of exactly the gate is ignored in whatever unit it was written.
-        self.gate = settings.gate_pressure * (1 + 1e-9)
-
-    def needs(self) -> dict[str, units.Kind | None]:
-        return {self.settings.channel: units.PRESSURE}
-
-    def strain_inputs(self) -> object:
-        return self.settings.channel, self.gate
-
-    def strain(self, record: Record) -> list[Load]:
-        name = self.settings.channel
-        problem = self.problem(record, name)
-        if name not in record.channels or record.channels[name].si != "Pa":
-            return [Load.unknown(None, problem or "")]
-        load = self._load(record.channels[name].values)
-        return [Load.unknown(None, problem, load.values) if problem else load]
-
-    def _load(self, pressure: Floats) -> Load:
-        pressure = np.maximum(pressure, 0.0)
-        return Load(None, {"pressure": pressure[rainflow.turning_points(pressure, self.gate)]})
+    @classmethod
+    def completed(cls, table: dict[str, Any], context: Context) -> dict[str, Any]:
+        if table.get("allowed") != CrackGrowth.name:
+            return table
+        if not isinstance(context.beside.get(CrackGrowth.name), dict):
+            raise context.mistake("needs one crack_growth table in the same design", "allowed")
+        reference = check(CycleSettings, table | {"allowed": 1}, context.file, *context.place).reference
+        there = replace(context, place=(*context.place[:2], CrackGrowth.name))
+        return table | {
+            "allowed": math.floor(CrackGrowth.from_table(context.beside[CrackGrowth.name], there).cycles_at(reference))
+        }
 
     def start(self, prior: VesselPrior) -> Vessel:
         return Vessel(prior.cycles, np.empty(0))
 
-    def _count(self, blocks: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
-        pairs = [model.excursions(block, self.settings.counting) for block in blocks] or [(np.empty(0), np.empty(0))]
-        high, low = (np.concatenate(side) for side in zip(*pairs, strict=True))
-        return high, low, model.equivalent_cycles(high, low, self.settings.reference)
+    def wear_of(self, high: Floats, low: Floats) -> Floats:
+        return model.equivalent_cycles(high, low, self.settings.reference)
 
-    def advance(self, state: Vessel, load: Load) -> tuple[Vessel, list[Flag], Counted | None]:
-        history = np.concatenate([state.open_block, load.values["pressure"]])
-        blocks = model.blocks(history, self.gate)
-        still_open = np.empty(0)
-        if self.settings.stays_pressurised:
-            # The last block is kept open even at zero: only the next rise shows that its last valley was the bottom.
-            still_open = model.last_block(history, self.gate)
-            blocks = blocks[:-1]
-        high, low, cycles = self._count(blocks)
-        pending = self._count(model.blocks(still_open, self.gate))[2]
-        after = Vessel(state.closed + float(cycles.sum()), still_open, float(pending.sum()))
-        return after, self._flags(load), Counted("pressure_pa", low, high, np.ones(high.size))
-
-    def _flags(self, load: Load) -> list[Flag]:
-        if not self.gate < load.values["pressure"].max() < 0.95 * self.settings.reference:
+    def flags(self, peak: float) -> list[Flag]:
+        if not self.gate < peak < 0.95 * self.settings.reference or CrackGrowth.name in self.context.beside:
             return []
-        message = "Below the reference pressure, equivalent cycles are less careful than crack growth."
-        return [Flag("below_reference", message)]
+        return [
+            Flag(
+                "below_reference", "Below the reference pressure, equivalent cycles are less careful than crack growth."
+            )
+        ]
 
     def usage(self, state: Vessel) -> Usage:
-        used = state.cycles * self.context.life_factor / self.settings.allowed
-        return Usage(used, self.name, {self.name: used}, {self.name: state.cycles})
-
-    def leap(self, before: Vessel, after: Vessel, times: int) -> Vessel:
-        return replace(after, closed=after.closed + times * (after.cycles - before.cycles))
+        return Usage.of_worst(
+            {self.name: state.wear * self.context.life_factor / self.settings.allowed}, {self.name: state.wear}
+        )
 
     def facts(self, state: Vessel, complete: bool) -> dict[str, float]:
         early = complete and self.usage(state).life_used < self.settings.keep_clear_after
-        return {self.name: state.cycles, "keep_clear_above_pa": self.settings.keep_clear_above if early else 0.0}
+        return {self.name: state.wear, "keep_clear_above_pa": self.settings.keep_clear_above if early else 0.0}
 
     def assess(self, load: PressureRuns) -> Assessment:
         to_si = units.conversion(load.unit, units.PRESSURE)
-        loads = [self._load(np.array(run) * to_si.scale + to_si.shift) for run in load.runs]
+        loads = [self.load_of(np.array(run) * to_si.scale + to_si.shift) for run in load.runs]
         state, rows, flags = self.start(VesselPrior()), [], []
         for number, run in enumerate(loads, 1):
             state, raised, counted = self.advance(state, run)
             assert counted is not None
             flags += raised
             rows += self._rows(number, counted.high, counted.low)
-        rows += self._rows(len(loads), *self._count(model.blocks(state.open_block, self.gate))[:2])
+        rows += self._rows(len(loads), *self.excursions(model.blocks(state.open_block, self.gate)))
         remaining = min(
             (self.survive(state, [run]) for run in self.severest(state, loads)), key=lambda each: each.order
         )
         results = [
             Result("counting", "Counting", self.settings.counting),
             Result("gate_pa", "Gate", self.settings.gate_pressure),
-            Result("equivalent_cycles", "Equivalent cycles", state.cycles),
+            Result("equivalent_cycles", "Equivalent cycles", state.wear),
             Result("life_used", "Life used", self.usage(state).life_used),
             Result("remaining", "Further repeats of the worst run", remaining.remaining),
             Result("keep_clear_above_pa", "Personnel keep clear above", self.facts(state, True)["keep_clear_above_pa"]),

@@ -22,6 +22,7 @@ from ..configs.schema import (
 )
 from ..models import ligament_damage as damage
 from ..models import ligament_strain as model
+from ..models.curves import CurveFamily
 from ..models.dwell import Dwell, dwell
 from ..models.ligament_damage import Wear
 from ..records.flags import Flag
@@ -83,18 +84,20 @@ class LikeFirings(Settings):
 class Ligament(FleetMethod[LigamentSettings, Wear]):
     name = "ligament"
     Table, Prior, CaseLoad = LigamentSettings, LigamentPrior, LikeFirings
+    PROPERTIES = (*_ELASTIC, "ultimate_strength", "norton", "strain_life", "rupture_master or rupture")
 
     def __init__(self, settings: LigamentSettings, context: Context) -> None:
         super().__init__(settings, context)
         self.check_roles(cooled_wall.ROLES)
-        self.properties = (*_ELASTIC, "ultimate_strength", "norton", "strain_life", "rupture")
+        self.rupture_name, material = self.use(*self.PROPERTIES)[-1], self.material
         self.point = settings.reference_point or context.reference_point
-        material = context.material_with(self.properties + (cooled_wall.THERMAL_PROPERTIES if self.point else ()))
+        material.choose(cooled_wall.THERMAL_PROPERTIES if self.point else (), "a reference point")
         self.slab = cooled_wall.reference_slab(self.point, material, settings.thickness) if self.point else None
         self.geometry = model.Geometry(settings.width, settings.thickness, settings.rib_width)
         modulus, poisson, expansion, yield_strength = map(material.by_temperature, _ELASTIC)
         self.alloy = model.Alloy(modulus, poisson, expansion, yield_strength, material.norton())
-        self.fatigue, self.rupture = material.life_curve("strain_life"), material.life_curve("rupture")
+        self.fatigue, self.rupture = material.life_curves("strain_life"), self._rupture_curves()
+        self.fatigue_span, self.rupture_span = self.fatigue.at(0.0), self.rupture.at(0.0)
         ultimate = material.by_temperature("ultimate_strength")
         temperatures = np.union1d(yield_strength.temperature, ultimate.temperature)
         if (ultimate(temperatures) <= yield_strength(temperatures)).any():
@@ -107,19 +110,24 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
             min(exponent, 0.99),
             settings.thinning == "stop",
             self.fatigue.log_load,
-            self.fatigue.log_life,
             self.rupture.log_load,
-            self.rupture.log_life,
         )
+
+    def _rupture_curves(self) -> CurveFamily:
+        if self.rupture_name == "rupture":
+            return self.material.life_curves("rupture")
+        master = self.material.master_curve(self.rupture_name)
+        kelvin = np.arange(self.alloy.creep.temperature[0], 2500.0, 5.0)[:, None]
+        knots = np.r_[master.log_stress[0] - 10, master.log_stress, master.log_stress[-1] + 10]
+        return CurveFamily(kelvin[:, 0], knots, master.log_life(np.exp(knots), kelvin))
 
     def needs(self) -> dict[str, units.Kind | None]:
         return {self.channel(role): kind for role, kind in cooled_wall.ROLES.items()}
 
     def strain_inputs(self) -> object:
-        assert self.context.material is not None
         used = (*_ELASTIC, "norton", *(cooled_wall.THERMAL_PROPERTIES if self.point else ()))
         settings = self.settings.model_dump(exclude={"thinning", "station"})
-        return settings, self.point, [self.context.material.properties[name] for name in used]
+        return settings, self.point, [self.material.properties[name] for name in used]
 
     def strain(self, record: Record) -> list[Load]:
         wall = cooled_wall.CooledWall(record, self.channel, self.problem, self.point, self.slab)
@@ -163,6 +171,7 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
         values = {
             "deflection": np.array([ratchet.deflection]),
             "strain_range": cycles.strain_range,
+            "span": np.array([cycles.cold_temperature.min(initial=1e4), cycles.hot_temperature.max(initial=0.0)]),
             "temperature": hot.temperature,
             "pressure": hot.load,
             "duration": hot.duration,
@@ -174,9 +183,11 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
         return damage.Firing(
             load.scalar("deflection"),
             values["strain_range"],
+            self.fatigue.log_lives(np.clip(self.fatigue.temperature, *np.sort(values["span"]))).min(axis=0),
             values["pressure"],
             values["duration"],
             self.alloy.modulus(values["temperature"]),
+            self.rupture.log_lives(values["temperature"]),
             *self.alloy.creep.candidates(values["temperature"]),
         )
 
@@ -202,14 +213,16 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
             flags.append(Flag("near_creep_screen", message, "note" if creep.fraction else "warning"))
         if creep.fraction:
             typical = float(np.average(load.values["temperature"], weights=load.values["duration"]))
-            flags += self.outside_data(["rupture"], typical, typical)
-            if not self.rupture.covers(creep.stress):
+            flags += self.outside_data([self.rupture_name], typical, typical)
+            if not self.rupture_span.covers(creep.stress):
                 message = f"{creep.stress / 1e6:.3g} MPa is off the rupture curve, which is extended."
-                flags.append(Flag("off_curve", message, "warning" if creep.stress > self.rupture.highest else "note"))
+                flags.append(
+                    Flag("off_curve", message, "warning" if creep.stress > self.rupture_span.highest else "note")
+                )
         largest = damage.strain_concentration(self.wall, wear.bulge) * load.values["strain_range"].max(initial=0.0)
-        if not self.fatigue.covers(largest):
+        if not self.fatigue_span.covers(largest):
             message = f"A strain range of {largest:.3%} is off the fatigue curve, which is extended."
-            flags.append(Flag("off_curve", message, "warning" if largest > self.fatigue.highest else "note"))
+            flags.append(Flag("off_curve", message, "warning" if largest > self.fatigue_span.highest else "note"))
         return flags
 
     def usage(self, state: Wear) -> Usage:
@@ -230,6 +243,9 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
         if mode == "instability" or end == start:
             return mode
         return "creep" if end.creep - start.creep > end.fatigue - start.fatigue else "fatigue"
+
+    def levels(self) -> dict[str, dict[str, float]]:
+        return {"thickness_m": {"necking": damage.critical_thickness(self.wall)}}
 
     def severest(self, state: Wear, loads: Sequence[Load]) -> list[Load]:
         """Also those that would do most harm to a wall near its end, where creep may have set in."""

@@ -80,14 +80,12 @@ def _fit(material: Material, name: str, temperature: Floats) -> tuple[thermal_st
 class ThermalFatigue(FleetMethod[HotPartSettings, Worn]):
     name = "thermal_fatigue"
     Table, Prior, CaseLoad = HotPartSettings, HotPartPrior, Cycle
+    PROPERTIES = (*_TENSILE, "yield_strength", *_CREEP)
 
     def __init__(self, settings: HotPartSettings, context: Context) -> None:
         super().__init__(settings, context)
         self.check_roles(ROLES[settings.strain])
-        self.properties = (*_TENSILE, "yield_strength", *_CREEP, *PROPERTIES[settings.strain])
-        self.material = context.material_with(self.properties)
-        notched_name = _NOTCHED if _NOTCHED in self.material.properties else "rupture_fit"
-        self.properties += (notched_name,)
+        notched_name = self.use(*self.PROPERTIES, *PROPERTIES[settings.strain], f"{_NOTCHED} or rupture_fit")[-1]
         knots = [self.material.properties[name]["temperature"] for name in self.properties]
         self.kelvin = np.unique(np.concatenate([*knots, [1.0, 5000.0]]))
         (smooth, intercept), (notched, notched_intercept) = (
@@ -175,7 +173,7 @@ class ThermalFatigue(FleetMethod[HotPartSettings, Worn]):
 
     def _flags(self, load: Load) -> list[Flag]:
         temperature = load.values["temperature"]
-        flags = self.outside_data(dict.fromkeys(self.properties), np.inf, float(temperature.max()))
+        flags = self.outside_data(self.properties, np.inf, float(temperature.max()))
         flags += self.outside_data([*_TENSILE, "yield_strength"], float(temperature.min()), 0.0)
         if (np.abs(load.values["sustained"]) > self.material.by_temperature("yield_strength")(temperature)).any():
             message = (

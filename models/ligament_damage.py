@@ -15,7 +15,7 @@ _STRIDE = 2e-4
 
 
 class Wall(NamedTuple):
-    """A ligament and its material. The curves are the two arrays of a `LifeCurve`."""
+    """A ligament and its material, with the loads at which its two life curves are tabulated."""
 
     width: float
     thickness: float
@@ -23,19 +23,20 @@ class Wall(NamedTuple):
     hardening_exponent: float
     stop_thinning: bool
     fatigue_log_strain: Floats
-    fatigue_log_life: Floats
     rupture_log_stress: Floats
-    rupture_log_life: Floats
 
 
 class Firing(NamedTuple):
-    """A firing's bulge and cycles, and per cell of its hot time: pressure, duration, modulus and candidate laws."""
+    """A firing's bulge, cycles and fatigue curve; and for each cell of its hot time, its pressure, duration, modulus,
+    rupture curve and candidate creep laws."""
 
     deflection: float
     strain_range: Floats
+    fatigue_log_life: Floats
     pressure: Floats
     duration: Floats
     modulus: Floats
+    rupture_log_life: Floats
     log_coefficient: Floats
     exponent: Floats
 
@@ -109,10 +110,10 @@ def _on_curve(log_loads: Floats, log_lives: Floats, log_load: float) -> tuple[fl
 
 
 @kernel
-def fatigue_damage(wall: Wall, bulge: float, strain_range: Floats) -> float:
+def fatigue_damage(wall: Wall, bulge: float, firing: Firing) -> float:
     concentration, total = strain_concentration(wall, bulge), 0.0
-    for each in strain_range:
-        total += _on_curve(wall.fatigue_log_strain, wall.fatigue_log_life, np.log(concentration * each))[0]
+    for each in firing.strain_range:
+        total += _on_curve(wall.fatigue_log_strain, firing.fatigue_log_life, np.log(concentration * each))[0]
     return total
 
 
@@ -142,7 +143,7 @@ def creep_damage(wall: Wall, bulge: float, firing: Firing) -> Creep:
             if firing.log_coefficient[cell, law] + r * trial > fastest:
                 fastest, log_stress, exponent = firing.log_coefficient[cell, law] + r * trial, trial, r
         redistribution += firing.duration[cell] * np.exp(fastest) * exponent * firing.modulus[cell] / (2.3 * elastic)
-        rate, slope = _on_curve(wall.rupture_log_stress, wall.rupture_log_life, log_stress)
+        rate, slope = _on_curve(wall.rupture_log_stress, firing.rupture_log_life[cell], log_stress)
         used = firing.duration[cell] * rate
         fraction += used
         weighted_stress += used * np.exp(log_stress)
@@ -166,7 +167,7 @@ def _apply(wall: Wall, wear: Wear, firing: Firing, times: float) -> tuple[Wear, 
     creep = creep_damage(wall, bulge, firing)
     after = Wear(
         bulge,
-        wear.fatigue + times * fatigue_damage(wall, bulge, firing.strain_range),
+        wear.fatigue + times * fatigue_damage(wall, bulge, firing),
         wear.creep + times * creep.fraction,
         area_damage(wear.area_damage, times * creep.fraction, creep.slope),
     )

@@ -13,6 +13,7 @@ from typing import Any
 READING = ("configs", "records")
 METHODS = (*READING, "models", "methods", "ledger")
 EVERYTHING = (*METHODS, "store", "reports")
+_SOURCE = (".py", ".toml", ".html", ".css", ".js")
 
 
 def key(*parts: object) -> str:
@@ -42,7 +43,7 @@ def code_key(layers: tuple[str, ...]) -> str:
         spec = find_spec(f"enginelife.{layer}")
         assert spec is not None and spec.origin is not None
         folder = Path(spec.origin).parent
-        for name in sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.py")):
+        for name in sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.suffix in _SOURCE):
             digest.update(name.encode() + (folder / name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
 

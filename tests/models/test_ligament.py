@@ -11,6 +11,7 @@ from enginelife.models.norton import relaxed_stress
 from support import DATA, INCH, PSI
 
 NARLOY = load_material(SHIPPED / "narloy-z.toml")
+FATIGUE, RUPTURE = NARLOY.life_curves("strain_life"), NARLOY.life_curves("rupture")
 
 
 def kelvin(fahrenheit):
@@ -18,14 +19,14 @@ def kelvin(fahrenheit):
 
 
 def wall(width, thickness, rib_width, stop=False):
-    curves = [array for name in ("strain_life", "rupture") for array in vars(NARLOY.life_curve(name)).values()]
+    curves = [FATIGUE.log_load, RUPTURE.log_load]
     return damage.Wall(width * INCH, thickness * INCH, rib_width * INCH, 0.228, stop, *curves)
 
 
 def firing(deflection, strain_range, fahrenheit, duration=240.0):
     laws = NARLOY.norton().candidates(np.array([kelvin(fahrenheit)]))
     one = [np.array([value]) for value in (strain_range, 3000 * PSI, duration, 16.35e6 * PSI)]
-    return damage.Firing(deflection * INCH, *one, *laws)
+    return damage.Firing(deflection * INCH, one[0], FATIGUE.log_life[0], *one[1:], RUPTURE.log_life, *laws)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,166 @@
+"""Growth of a weld crack in a vessel, by a share of its plastic zone in each cycle (NASA CR-120742)."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..configs.schema import Amount, Length, Number, Positive, Pressure, Settings, Temperature, written
+from ..models import crack_growth as model
+from ..models.arrays import Floats
+from ..records.flags import Flag
+from .base import Assessment, Context, Result, Usage
+from .charts import Chart, Series
+from .vessel import Vessel, VesselMethod, VesselSettings
+
+_TOUGHNESS = "fracture_toughness"
+
+
+class CrackSettings(VesselSettings):
+    """`channel`, `counting` and `stays_pressurised` default to those of an `equivalent_cycles` table beside it."""
+
+    proof_pressure: Annotated[Pressure, Field(gt=0)]
+    initial_depth: Length | None = None
+    """Of the crack. Default: the deepest that survives the proof test, for which the material needs a toughness."""
+    final_depth: Length | None = None
+    """At which life ends. Default: half the wall."""
+    wall_thickness: Length | None = None
+    proof_stress_ratio: Annotated[Positive, Field(le=1)] = 0.8
+    """The weld's stress at proof pressure, over its ultimate strength."""
+    shape_factor: Positive = 1.32
+    """K/(σ·√a)."""
+    zone_share: Positive = 0.1
+    """The share of the plastic zone by which the crack grows in a cycle."""
+    partial_cycles: Literal["peak", "range"] = "peak"
+    """Whether an excursion that stays above zero grows the crack by its highest pressure, or by its range."""
+    temperature: Temperature = written("70 degF")
+    gate: str | Number = "2 %"
+    """A pressure, or a share of the proof pressure."""
+
+    @model_validator(mode="after")
+    def _check_depths(self) -> Self:
+        if self.final_depth is None and self.wall_thickness is None:
+            raise ValueError("needs final_depth or wall_thickness")
+        if (self.final_depth or 0) > (self.wall_thickness or math.inf) / 2 * (1 + 1e-9):
+            raise ValueError("final_depth is past half the wall, where the stress intensity cannot be predicted")
+        return self
+
+    @property
+    def rating(self) -> float:
+        return self.proof_pressure
+
+
+class CrackPrior(Settings):
+    life_used: Amount = 0.0
+    """A plain number is short for this."""
+    depth: Length | None = None
+    """The crack's depth before the first record."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return value if isinstance(value, dict) else {"life_used": value}
+
+
+class Pressurisation(Settings):
+    pressure: Annotated[Pressure, Field(gt=0)]
+    """Each cycle goes from zero to this."""
+
+
+class CrackGrowth(VesselMethod[CrackSettings]):
+    """A vessel's wear is the logarithm of its crack's growth."""
+
+    name = "crack_growth"
+    Table, Prior, CaseLoad = CrackSettings, CrackPrior, Pressurisation
+    PROPERTIES = ("yield_strength", "ultimate_strength")
+
+    @classmethod
+    def completed(cls, table: dict[str, Any], context: Context) -> dict[str, Any]:
+        beside = context.beside.get("equivalent_cycles")
+        if not isinstance(beside, dict):
+            return table
+        return {key: beside[key] for key in ("channel", "counting", "stays_pressurised") if key in beside} | table
+
+    def __init__(self, settings: CrackSettings, context: Context) -> None:
+        super().__init__(settings, context)
+        tough = settings.initial_depth is None or (context.material and _TOUGHNESS in context.material.properties)
+        self.use(*self.PROPERTIES, *([_TOUGHNESS] if tough else []))
+        self.yield_strength, ultimate = (self.material.at(name, settings.temperature) for name in self.PROPERTIES)
+        self.toughness = self.material.at(_TOUGHNESS, settings.temperature) if tough else math.inf
+        self.proof_stress = settings.proof_stress_ratio * ultimate
+        self.initial = settings.initial_depth or self._critical(settings.proof_pressure)
+        self.final = settings.final_depth or (settings.wall_thickness or 0.0) / 2
+        if self.initial >= self.final:
+            raise context.mistake(
+                f"the crack starts {self.initial * 1e3:.3g} mm deep, past its final depth: give initial_depth"
+            )
+
+    def _stress(self, pressure: Any) -> Any:
+        return self.proof_stress * pressure / self.settings.proof_pressure
+
+    def _critical(self, pressure: float) -> float:
+        return model.critical_depth(self._stress(pressure), self.toughness, self.settings.shape_factor)
+
+    def wear_of(self, high: Floats, low: Floats) -> Floats:
+        stress = self._stress(high if self.settings.partial_cycles == "peak" else high - low)
+        return np.asarray(
+            self.settings.zone_share * model.plastic_zone_share(stress, self.yield_strength, self.settings.shape_factor)
+        )
+
+    def cycles_at(self, pressure: float) -> float:
+        """From new, without the life factor. Life also ends where the crack turns critical."""
+        final = min(self.final, self._critical(pressure))
+        return max(math.log(final / self.initial), 0.0) / float(self.wear_of(np.array(pressure), np.array(0.0)))
+
+    def flags(self, peak: float) -> list[Flag]:
+        flags = self.outside_data(self.properties, self.settings.temperature, self.settings.temperature)
+        if peak > self.settings.proof_pressure * (1 + 1e-9):
+            flags.append(Flag("above_proof", "The pressure passes the proof pressure, beyond this method.", "warning"))
+        if peak > 0 and self._critical(peak) < self.final:
+            message = (
+                f"At this pressure the crack turns critical at {self._critical(peak) * 1e3:.3g} mm: lower final_depth."
+            )
+            flags.append(Flag("critical_crack", message, "unknown"))
+        return flags
+
+    def start(self, prior: CrackPrior) -> Vessel:
+        grown = math.log(max(prior.depth or 0.0, self.initial) / self.initial)
+        return Vessel(grown + prior.life_used * math.log(self.final / self.initial), np.empty(0))
+
+    def usage(self, state: Vessel) -> Usage:
+        used = state.wear * self.context.life_factor / math.log(self.final / self.initial)
+        return Usage.of_worst({self.name: used}, {"crack_depth_m": self.initial * math.exp(min(state.wear, 50.0))})
+
+    def levels(self) -> dict[str, dict[str, float]]:
+        return {"crack_depth_m": {"final depth": self.final}}
+
+    def assess(self, load: Pressurisation) -> Assessment:
+        stress, cycles = self._stress(load.pressure), self.cycles_at(load.pressure)
+        final = max(min(self.final, self._critical(load.pressure)), self.initial)
+        depths = np.linspace(self.initial, final, 12)
+        growth = float(self.wear_of(np.array(load.pressure), np.array(0.0)))
+        rows = [
+            {
+                "depth_m": depth,
+                "stress_intensity_pa_sqrt_m": model.stress_intensity(stress, depth, self.settings.shape_factor),
+                "growth_per_cycle_m": growth * depth,
+                "cycles": math.log(depth / self.initial) / growth,
+            }
+            for depth in depths.tolist()
+        ]
+        results = [
+            Result("proof_stress_pa", "Weld stress at proof", self.proof_stress),
+            Result("stress_pa", "Weld stress in service", stress),
+            Result("initial_depth_m", "Initial depth", self.initial),
+            Result("final_depth_m", "Final depth", final),
+            Result("growth_per_cycle", "Growth in a cycle, over the depth", growth),
+            Result("cycles", "Cycles to the final depth", cycles),
+            Result(
+                "allowed_cycles", "Cycles allowed, with the life factor", math.floor(cycles / self.context.life_factor)
+            ),
+        ]
+        flags = self.assumptions() + [flag for flag in self.flags(load.pressure) if flag.level != "unknown"]
+        line = Series("depth", [row["cycles"] for row in rows], depths)
+        return Assessment(
+            self.name, results, {"growth": rows}, flags, lambda: [Chart("Crack", "cycles", "depth_m", [line])]
+        )
