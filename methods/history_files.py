@@ -1,6 +1,8 @@
 """The history of a case: a file in any format that a record may have, taken exactly as it stands."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 from pydantic import Field
@@ -23,19 +25,30 @@ class HistoryFile(Reading):
     """The column of each quantity, written like a stand's channel. Default: the column of that name."""
 
 
+def history_path(load: HistoryFile, context: Context) -> Path:
+    if load.history is None:
+        raise mistake(context.file, ("load", "history"), "is missing")
+    return context.file.parent / load.history.replace("\\", "/")
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put the file's name, or a place in it, before whatever goes wrong in reading it."""
+    try:
+        yield
+    except RecordError as error:
+        raise RecordError(f"{place}: {error}".replace("on its stand", "under [load]")) from None
+    except (OSError, ValueError) as error:
+        raise RecordError(f"{place}: cannot be read: {getattr(error, 'strerror', error)}.") from None
+
+
 class History:
     """No repair is made: a missing value is an error."""
 
     def __init__(self, load: HistoryFile, context: Context) -> None:
-        if load.history is None:
-            raise mistake(context.file, ("load", "history"), "is missing")
-        self.path, self.columns = context.file.parent / load.history.replace("\\", "/"), load.columns
-        try:
+        self.path, self.columns = history_path(load, context), load.columns
+        with naming(self.path):
             self.recording: Recording = read_recording(self.path, load)
-        except RecordError as error:
-            raise RecordError(f"{self.path}: {error}".replace("on its stand", "under [load]")) from None
-        except (OSError, ValueError) as error:
-            raise RecordError(f"{self.path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
 
     def signals(self, name: str) -> list[Signal]:
         wanted = self.columns[name].column if name in self.columns else name

@@ -4,6 +4,7 @@ import errno
 import gzip
 import io
 import mimetypes
+import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,7 +18,7 @@ from ..configs.encoding import detect_encoding
 from ..configs.errors import RecordError
 from ..configs.stand import Reading
 from . import limits
-from .formats import hdf5, lvm, matlab, parquet, tdms, text, xlsx
+from .formats import abaqus, ansys, calculix, hdf5, lvm, matlab, parquet, tdms, text, xlsx
 from .isolation import isolated
 from .recording import Recording
 from .table import Table
@@ -43,13 +44,17 @@ _DOCUMENTS = {".pdf", ".doc", ".docx", ".ppt", ".pptx", ".odt", ".mkv", ".heic",
 
 @dataclass(frozen=True)
 class Format:
-    """A `binary` format is read by a library, and needs the whole file at hand. A `fragile` one is read apart."""
+    """A `binary` format is read by a library, and needs the whole file at hand. A `fragile` one is read apart.
+
+    A format with no fixed first bytes has a `sign`, which is sought in the opening text.
+    """
 
     name: str
     marks: tuple[bytes, ...]
     read: Callable[[IO[bytes], Reading], list[Table]]
     binary: bool = True
     fragile: bool = False
+    sign: re.Pattern[str] | None = None
 
 
 FORMATS = [
@@ -59,6 +64,7 @@ FORMATS = [
     Format("HDF5", (b"\x89HDF\r\n\x1a\n",), hdf5.read, fragile=True),
     Format("spreadsheet", (b"PK\x03\x04",), xlsx.read),
     Format("Parquet", (b"PAR1",), parquet.read),
+    *(Format(each.NAME, (), each.read, binary=False, sign=each.SIGN) for each in (abaqus, ansys, calculix)),
 ]
 _TEXT = Format("text", (), text.read, binary=False)
 
@@ -70,7 +76,7 @@ def read_recording(path: Path, reading: Reading) -> Recording:
 def read_tables(path: Path, reading: Reading, apart: bool = False) -> tuple[str, list[Table]]:
     size = path.stat().st_size
     limits.check_size(size)
-    with path.open("rb") as file, np.errstate(all="ignore"):
+    with path.open("rb", buffering=1 << 16) as file, np.errstate(all="ignore"):
         packed = file.peek(2)[:2] == b"\x1f\x8b"
         stream: IO[bytes] = io.BufferedReader(_Unpacked(file, size), 1 << 16) if packed else file
         chosen = _format_of(cast(io.BufferedReader, stream).peek(1024))
@@ -89,7 +95,8 @@ def _format_of(head: bytes) -> Format:
             each.name != "MATLAB" or b"MAT-file" in head[:40]
         ):
             return each
-    return _TEXT
+    opening = re.sub(r"\r+\n?", "\n", head.decode(detect_encoding(head[:200]), "replace"))
+    return next((each for each in FORMATS if each.sign and each.sign.search(opening)), _TEXT)
 
 
 @contextmanager
