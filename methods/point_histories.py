@@ -88,7 +88,8 @@ def read_points(load: PointFile, context: Context) -> tuple[list[str], list[Poin
 
 
 def _check_quantities(load: PointFile, context: Context) -> None:
-    tables = {("columns",): load.columns, **{("points", name): table for name, table in load.points.items()}}
+    tables: dict[tuple[str, ...], dict[str, Sensor]] = {("columns",): load.columns}
+    tables |= {("points", name): table for name, table in load.points.items()}
     for place, table in tables.items():
         for name in table:
             if name not in SPELLINGS:

@@ -77,7 +77,7 @@ def read_tables(path: Path, reading: Reading, apart: bool = False) -> tuple[str,
     size = path.stat().st_size
     limits.check_size(size)
     with path.open("rb", buffering=1 << 16) as file, np.errstate(all="ignore"):
-        packed = file.peek(2)[:2] == b"\x1f\x8b"
+        packed = cast(io.BufferedReader, file).peek(2)[:2] == b"\x1f\x8b"
         stream: IO[bytes] = io.BufferedReader(_Unpacked(file, size), 1 << 16) if packed else file
         chosen = _format_of(cast(io.BufferedReader, stream).peek(1024))
         if chosen.fragile and not apart:
