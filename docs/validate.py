@@ -1,12 +1,14 @@
 """Writes the validation page by running every published case: `make docs`."""
 
 import copy
+import tempfile
 import tomllib
 from importlib.resources import files
 from pathlib import Path
 
 from generate import HERE, renewed
 
+from enginelife import api
 from enginelife.api.cases import as_row
 from enginelife.methods.catalog import assess_table
 
@@ -54,6 +56,13 @@ def vessels():
     rows = [
         ("Sample run: equivalent cycles", 4.625, f"{run(CASES / 'cycles-sample.toml')['equivalent_cycles']:.4g}"),
         ("Table 4: equivalent cycles", 6.625, f"{run(CASES / 'cycles-table-4.toml')['equivalent_cycles']:.4g}"),
+    ]
+    sphere = run(CASES / "crack-sphere.toml")
+    rows += [
+        ("Sphere: weld stress at proof, ksi", 63.5, f"{sphere['proof_stress_pa'] / KSI:.1f}"),
+        ("Sphere: weld stress at 10,000 psi, ksi", 24.2, f"{sphere['stress_pa'] / KSI:.1f}"),
+        ("Sphere: growth in a cycle, over the depth", 0.00161, f"{sphere['growth_per_cycle']:.5f}"),
+        ("Sphere: cycles from 1.0 to 2.1 in", 461, f"{sphere['cycles']:.1f}"),
     ]
     return section("Vessels (NASA CR-120742)", "", rows)
 
@@ -103,7 +112,61 @@ def disk():
     return section("Tapered disk (NASA TN D-5489)", intro, rows)
 
 
-SECTIONS = [ligament, vessels, disk]
+def structure(material, settings, **load):
+    return as_row(assess_table({"material": material, "creep_structure": settings, "load": load}, CASES))
+
+
+def titanium_fit():
+    with tempfile.TemporaryDirectory() as folder:
+        tests = Path(folder) / "tests.csv"
+        tests.write_text("stress (ksi),T (degF),rate (1/h)\n65,750,6.25e-6\n50,750,3.85e-6\n50,800,6e-5\n", "utf-8")
+        return api.fit_material(tests, "norton")["constants"]
+
+
+def ground_air_ground():
+    rows = [(70, 9500, 5000), (60, 22e3, 8500), (50, 70e3, 22e3), (40, 370e3, 85e3), (30, 3e6, 600e3)]
+    lives = [
+        {"design_stress": f"{ksi} ksi", "once_per_flight": once, "average_maximum": mean} for ksi, once, mean in rows
+    ]
+    load = {"ground_air_ground": {"design_life": 50000, "lives": lives}}
+    return as_row(assess_table({"fatigue": {}, "load": load}, CASES))["design_stress_pa"]
+
+
+def elevated_temperature():
+    sample, fit = run(CASES / "creep-rene-41.toml"), titanium_fit()
+    rene = structure("rene-41", {"shape": "bar"}, stress="35 ksi", temperature="1500 degF", duration="10 h")
+    cantilever = {
+        "shape": "beam",
+        "support": "cantilever",
+        "length": "10 in",
+        "section": {"width": "0.5 in", "height": "1 in"},
+    }
+    heats = [{"temperature": "750 degF", "temperature_deviation": f"{each} degF"} for each in (0, 25)]
+    bars = [structure("ti-6al-4v", {"shape": "bar"}, stress="50 ksi", **heat) for heat in heats]
+    beams = [structure("ti-6al-4v", cantilever, force="500 lbf", **heat) for heat in heats]
+    by_equation = 8.95e-10 * 35000**1.38 + 3.3e-28 * 35000**5.07 * 10
+    rows = [
+        ("René 41 sample: life fraction", 0.041091, f"{sample['life_fraction']:.6f}"),
+        ("Its strain by time hardening", 0.0018798, f"{sample['time_hardening_strain']:.7f}"),
+        ("Its strain by strain hardening", 0.0018648, f"{sample['strain_hardening_strain']:.7f}"),
+        ("Its strain by Pao-Marin", 0.0018388, f"{sample['pao_marin_strain']:.7f}"),
+        ("Example 1: intercept strain at 35 ksi", "0.00175 measured", f"{rene['intercept_strain']:.5f}"),
+        ("Example 1: total strain after 10 h", f"{by_equation:.5f} by eq. 2.79", f"{rene['total_strain']:.5f}"),
+        ("Example 2: Norton's exponent", 1.84, f"{fit['exponent']:.3f}"),
+        ("Example 2: β, per K", 0.0983, f"{fit['beta_per_k']:.4f}"),
+        ("Example 3: ductile rupture, h", "133,300", f"{bars[0]['ductile_rupture_s'] / 3600:,.0f}"),
+        ("Example 4: μ for ±25 °F", 2.6, f"{bars[1]['fluctuation_factor']:.3f}"),
+        ("Example 4: ductile rupture, h", "51,300", f"{bars[1]['ductile_rupture_s'] / 3600:,.0f}"),
+        ("Example 5: elastic deflection, in", 0.3285, f"{beams[0]['elastic_deflection_m'] / MIL / 1000:.4f}"),
+        ("Example 5: time to double it, h", "1,750", f"{beams[0]['time_to_limit_s'] / 3600:,.0f}"),
+        ("The same with ±25 °F", 673, f"{beams[1]['time_to_limit_s'] / 3600:.0f}"),
+        ("Ground-air-ground design stress, ksi", 48, f"{ground_air_ground() / KSI:.1f}"),
+    ]
+    intro = "The report rounds 25 °F to 14 K and μ to 2.6, and reads its design stress from a graph."
+    return section("Creep and fatigue (NASA CR-124232)", intro, rows)
+
+
+SECTIONS = [ligament, vessels, disk, elevated_temperature]
 
 if __name__ == "__main__":
     (HERE / "validation.md").write_text(

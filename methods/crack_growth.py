@@ -55,7 +55,7 @@ class CrackPrior(Settings):
     life_used: Amount = 0.0
     """A plain number is short for this."""
     depth: Length | None = None
-    """The crack's depth before the first record."""
+    """The crack's depth before the first record. With `life_used` too, the worse of them counts."""
 
     @classmethod
     def expand(cls, value: Any) -> Any:
@@ -125,7 +125,7 @@ class CrackGrowth(VesselMethod[CrackSettings]):
 
     def start(self, prior: CrackPrior) -> Vessel:
         grown = math.log(max(prior.depth or 0.0, self.initial) / self.initial)
-        return Vessel(grown + prior.life_used * math.log(self.final / self.initial), np.empty(0))
+        return Vessel(max(grown, prior.life_used * math.log(self.final / self.initial)), np.empty(0))
 
     def usage(self, state: Vessel) -> Usage:
         used = state.wear * self.context.life_factor / math.log(self.final / self.initial)

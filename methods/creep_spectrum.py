@@ -10,12 +10,11 @@ from ..configs import units
 from ..configs.schema import Amount, Duration, Ratio, Settings, Stress, Temperature, TemperatureDifference, written
 from ..models.arrays import Floats
 from ..models.creep_strain import THEORIES, CreepCurve
-from ..models.dwell import dwell
 from ..records.flags import Flag
 from .base import Assessment, Context, Counted, Load, Result, Usage
 from .charts import Chart, Series
 from .margins import Margins, Pace, load_factor, margins
-from .stress_history import STRESS, TEMPERATURE, PointMethod, PointSettings
+from .stress_history import STRESS, TEMPERATURE, PointMethod, PointSettings, creep_states
 
 RUPTURE, _CREEP, _PRIMARY, _ULTIMATE = "rupture_master", "creep_master", "primary_creep", "ultimate_strength"
 
@@ -80,7 +79,7 @@ class CreepSpectrum(PointMethod[SpectrumSettings, Crept]):
         return self.settings.model_dump(include=set(PointSettings.model_fields) - {"station"})
 
     def load_of(self, number: int | None, time: Floats, history: dict[str, Floats]) -> Load:
-        return Load(number, vars(dwell(time, np.array(history[TEMPERATURE]), np.abs(history[STRESS]), 1.0)))
+        return Load(number, creep_states(time, history))
 
     def _gains(self, name: str, load: Load, factor: float = 1.0, rise: float = 0.0) -> Floats:
         """Each state's life fraction, or its creep strain at the master curve's rate."""
@@ -136,9 +135,11 @@ class CreepSpectrum(PointMethod[SpectrumSettings, Crept]):
             Result("life_s", "Expected life, the load repeated", life),
             Result("life_hours", "The same in hours", life / 3600),
         ]
+        factored: list[Flag] = []
         if required:
             safety = load_factor(pace(RUPTURE, 1.0), required * self.context.life_factor)
             results.append(Result("factor_of_safety", "Factor on stress that leaves the required life", safety))
+            factored += self._beyond("At the factor of safety", each, min(safety, 1e6), 0.0)
         rows = [
             {
                 "stress_pa": stress,
@@ -149,7 +150,7 @@ class CreepSpectrum(PointMethod[SpectrumSettings, Crept]):
             }
             for kelvin, stress, time, share in zip(*states, fractions, strict=True)
         ]
-        flags = self.assumptions() + self._flags(each)
+        flags = self.assumptions() + self._flags(each) + factored
         if _CREEP in self.curves:
             results += self._strains(each, rows, flags)
         if self.settings.margins and required:
@@ -157,7 +158,27 @@ class CreepSpectrum(PointMethod[SpectrumSettings, Crept]):
             static = (lambda factor, rise: self._static(each, factor, rise)) if _ULTIMATE in self.properties else None
             paces = pace(RUPTURE, 1.0), pace(_CREEP, limit) if limit else None, static
             results += margins(self.settings.margins, *paces, once, required, self.context.life_factor)
+            flags += self._beyond("At the ultimate load", each, self.settings.margins.ultimate_factor, 0.0)
+            flags += self._beyond("At the ultimate temperature", each, 1.0, self.settings.margins.temperature_increment)
+            if static is None:
+                message = "The material has no ultimate strength, so the margins are against creep alone."
+                flags.append(Flag("no_ultimate", message, "warning"))
         return Assessment(self.name, results, {"steps": rows}, flags, lambda: self._charts(rows))
+
+    def _beyond(self, where: str, load: Load, factor: float, rise: float) -> list[Flag]:
+        """A warning if a factored load leaves the top of the rupture data, and the load itself does not."""
+
+        def warnings(factor: float, rise: float) -> list[Flag]:
+            state = factor * load.values["load"], load.values["temperature"] + rise
+            flags = self.off_master(RUPTURE, self.curves[RUPTURE], *state, self._gains(RUPTURE, load, factor, rise))
+            return [flag for flag in flags if flag.level == "warning"]
+
+        known = {flag.code for flag in warnings(1.0, 0.0)}
+        return [
+            Flag(flag.code, f"{where}, {flag.message}", flag.level)
+            for flag in warnings(factor, rise)
+            if flag.code not in known
+        ]
 
     def _creep_curve(self, stress: float, temperature: float, rate: float) -> CreepCurve:
         """Fluctuations hasten the primary curve as they do the steady rate."""

@@ -197,9 +197,11 @@ class CreepStructure(Method[StructureSettings]):
             self.size["diameter"] / 2,
             self.material.at("density", self.load.temperature),
         )
-        stress = model.rotating_disk_stress(
-            self.law.n, density, 2 * math.pi * self.given["speed"], inner, outer, self.given.get("stress", 0.0)
-        )
+        disk = self.law.n, density, 2 * math.pi * self.given["speed"], inner, outer, self.given.get("stress", 0.0)
+        stress = model.rotating_disk_stress(*disk)
+        if not model.disk_hoop_governs(*disk):
+            message = "The radial stress passes the hoop stress in part of the disk, beyond this solution."
+            self.flags.append(Flag("radial_stress", message, "warning"))
         return self._grows("hoop_strain", "", self.law.rate(stress)) + self._ruptures(stress)
 
     def _hinged_bar(self) -> list[Result]:
@@ -215,6 +217,10 @@ class CreepStructure(Method[StructureSettings]):
             if force < euler
             else 0.0
         )
+        bending = self.size["initial_deflection"] * (section.depth / 2) ** (1 / n) / section.integral(1 + 1 / n)
+        if bending * section.integral(0.0) < 1 - force / euler:
+            message = "The direct stress, which the hinge ignores, passes the bending stress: the bar buckles sooner."
+            self.flags.append(Flag("nearly_straight", message, "warning"))
         return [
             Result("euler_load_n", "Euler load", euler),
             self._time("buckling_time", "Buckling time (table 2-5a)", time),

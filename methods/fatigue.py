@@ -10,14 +10,13 @@ from ..models import fatigue as model
 from ..models import rainflow
 from ..models.arrays import Floats
 from ..models.curves import LifeCurve, thermal_strain
-from ..models.dwell import dwell
 from ..records.flags import Flag
 from .base import Assessment, Context, Counted, Load, Result, Usage
 from .charts import Chart, Series
 from .creep_spectrum import RUPTURE
 from .fatigue_loads import Block, FatigueLoad, FatiguePrior, FatigueSettings, GroundAirGround
 from .history_files import History
-from .stress_history import STRESS, TEMPERATURE, PointMethod, PointSettings
+from .stress_history import STRESS, TEMPERATURE, PointMethod, PointSettings, creep_states
 
 _STRAIN, _ULTIMATE = "mechanical_strain", "ultimate_strength"
 _CYCLE = ("low", "high", "count", "cold", "hot")
@@ -51,10 +50,14 @@ class Fatigue(PointMethod[FatigueSettings, Damage]):
         )
         self.use(
             *(["thermal_expansion"] if settings.restraint is not None else []),
-            if_there=[_ULTIMATE][: self.curve == "stress_life"],
+            if_there=[_ULTIMATE] if self.curve == "stress_life" else [],
         )
         if settings.restraint is not None and not self.by_strain:
             raise self.context.mistake('goes with curve = "strain_life" or "coffin"', "restraint")
+        if settings.restraint is not None and settings.temperature is not None:
+            raise self.context.mistake("gives no cycles at a fixed temperature", "restraint")
+        if settings.stress is not None and settings.stress.channel is None and not self.by_strain:
+            raise self.context.mistake("is fixed, and so has no cycles: give its channel and reference", "stress")
         self.check_roles([STRESS, TEMPERATURE, _STRAIN])
 
     def quantities(self) -> dict[str, units.Kind]:
@@ -79,18 +82,16 @@ class Fatigue(PointMethod[FatigueSettings, Damage]):
         cold, hot = np.minimum(*ends), np.maximum(*ends)
         cold[-1:], hot[-1:] = temperature.min(), temperature.max()
         values = dict(zip(_CYCLE, (cycles.low, cycles.high, cycles.count, cold, hot), strict=True))
-        return Load(
-            number, values | (vars(dwell(time, temperature, np.abs(history[STRESS]), 1.0)) if self.creeps else {})
-        )
+        return Load(number, values | (creep_states(time, history) if self.creeps else {}))
 
     def _damages(self, load: Load, factor: float = 1.0) -> tuple[Floats, list[Flag]]:
         """Of one of each cycle, its loads raised by `factor` and by the quality index."""
-        low, high, _, cold, hot = (load.values[name] for name in _CYCLE)
+        low, high, count, cold, hot = (load.values[name] for name in _CYCLE)
         factor *= self.settings.quality_index
         if self.curve == "coffin":
             return self._coffin(factor * (high - low), cold, hot)
         if self.curve == "constant_life":
-            return self._constant_life(factor / self.settings.quality_index, low, high, hot)
+            return self._constant_life(factor / self.settings.quality_index, low, high, count, hot)
         size, flags = factor * (high - low) / (1 if self.by_strain else 2), []
         if _ULTIMATE in self.properties:
             size = model.goodman_amplitude(
@@ -103,14 +104,30 @@ class Fatigue(PointMethod[FatigueSettings, Damage]):
                 )
             )
         family = self.material.life_curves(self.curve)
-        life = np.minimum(family.life(size, hot), family.life(size, cold))
-        return 1 / life, flags + self._off(float(size.max(initial=0.0)), family.at(float(hot.max(initial=0.0))))
+        temperatures = np.clip(family.temperature[:, None], cold, hot)
+        lives = np.array([family.life(size, each) for each in temperatures])
+        worst, damage = temperatures[lives.argmin(axis=0), np.arange(size.size)], 1 / lives.min(axis=0)
+        return damage, flags + self._off(size, *self._tested(worst), damage * count)
 
-    def _off(self, largest: float, curve: LifeCurve) -> list[Flag]:
-        if curve.covers(largest):
-            return []
-        message = f"The largest cycle is off the curve of {self.curve}, which is extended."
-        return [Flag("off_curve", message, "warning" if largest > curve.highest else "note")]
+    def _tested(self, temperature: Floats) -> tuple[Floats, Floats]:
+        """The lowest and highest load that the curves on both sides of each temperature cover."""
+        kelvin, loads, _ = map(np.array, self.material.properties[self.curve].columns.values())
+        levels = np.unique(kelvin)
+        ends = np.array([(loads[kelvin == each].min(), loads[kelvin == each].max()) for each in levels])
+        place = np.round(np.interp(temperature, levels, np.arange(levels.size)), 6)
+        below, above = ends[np.floor(place).astype(int)], ends[np.ceil(place).astype(int)]
+        return np.maximum(below, above)[:, 0], np.minimum(below, above)[:, 1]
+
+    def _off(self, size: Floats, lowest: Floats, highest: Floats, damage: Floats) -> list[Flag]:
+        """Cycles under the curve are worth a note if together they do a hundredth of the damage."""
+        flags, under = [], size < lowest * (1 - 1e-9)
+        if (size > highest * (1 + 1e-9)).any():
+            flags.append(
+                Flag("off_curve", f"A cycle is above the curve of {self.curve}, which is extended.", "warning")
+            )
+        if under.any() and damage[under].sum() >= 0.01 * damage.sum():
+            flags.append(Flag("off_curve", f"Cycles are below the curve of {self.curve}, which is extended."))
+        return flags
 
     def _coffin(self, total: Floats, cold: Floats, hot: Floats) -> tuple[Floats, list[Flag]]:
         strength, modulus, constant = map(self.material.by_temperature, ("yield_strength", "youngs_modulus", "coffin"))
@@ -126,7 +143,9 @@ class Fatigue(PointMethod[FatigueSettings, Damage]):
         weakest = constant(np.clip(constant.temperature, cold[:, None], hot[:, None])).min(axis=1)
         return model.coffin_damage(plastic, weakest, self.settings.coffin_exponent), flags
 
-    def _constant_life(self, factor: float, low: Floats, high: Floats, hot: Floats) -> tuple[Floats, list[Flag]]:
+    def _constant_life(
+        self, factor: float, low: Floats, high: Floats, count: Floats, hot: Floats
+    ) -> tuple[Floats, list[Flag]]:
         """On the diagram of the nearest notch at or below K, the stresses scaled by what is left of K; and that of the
         nearest temperature at or above the cycle's."""
         table, index = self.material.properties["constant_life"], self.settings.quality_index
@@ -139,7 +158,7 @@ class Fatigue(PointMethod[FatigueSettings, Damage]):
         keys = np.array(
             [np.ceil(mean / step - 1e-9) * step, levels[np.minimum(np.searchsorted(levels, hot - 1), levels.size - 1)]]
         ).T
-        damage, flags = np.zeros(mean.size), []
+        damage, lowest, highest = np.zeros((3, mean.size))
         for level_mean, level in np.unique(keys, axis=0):
             rows, cycles = (
                 (notches == notch) & (table["temperature"] == level),
@@ -153,11 +172,9 @@ class Fatigue(PointMethod[FatigueSettings, Damage]):
                 table["cycles"][rows], table["mean"][rows], table["amplitude"][rows], level_mean
             )
             damage[cycles] = 1 / np.maximum(curve(amplitude[cycles]), 1e-30)
-            if amplitude[cycles].max() == amplitude.max():
-                flags += self._off(
-                    float(amplitude.max()) if level_mean <= table["mean"][rows].max() + step else np.inf, curve
-                )
-        return damage, list(dict.fromkeys(flags))
+            if level_mean <= table["mean"][rows].max() + step:
+                lowest[cycles], highest[cycles] = curve.lowest, curve.highest
+        return damage, self._off(amplitude, lowest, highest, damage * count)
 
     def _creep(self, load: Load, factor: float = 1.0) -> Floats:
         if not self.creeps:
@@ -234,6 +251,8 @@ class Fatigue(PointMethod[FatigueSettings, Damage]):
         return Assessment(self.name, results, {"cycles": rows}, self.assumptions() + flags, lambda: charts)
 
     def _blocks(self, blocks: tuple[Block, ...]) -> Load:
+        if self.creeps and not any(block.duration for block in blocks):
+            raise self.context.mistake("needs a duration in load.cycles, for creep", "interaction")
         rows = []
         for number, block in enumerate(blocks, 1):
             hot, size = (

@@ -127,11 +127,24 @@ def _read(path: Path, *names: str) -> dict[str, Floats]:
         assert column.numbers is not None
         to_si = units.conversion(own, kind)
         tests[name] = (column.numbers * to_si.scale + to_si.shift) / units.conversion(unit, kind).scale
+        if "cycles" in names and name != "cycles":
+            tests[name] *= _to_curve_load(name, column.label.name)
+        if name == "strain" and not column.label.unit and (tests[name] > 0.2).any():
+            raise ValueError(f'column "{column.label.name}" passes 0.2. Put its unit in its header: (%) or (1).')
     table = np.array(list(tests.values()))
     filled = np.isfinite(table).any(axis=0)
     if (wrong := filled & ~((table > 0) & np.isfinite(table)).all(axis=0)).any():
         raise ValueError(f"data row {np.argmax(wrong) + 1} has a figure that is missing, or not above zero.")
     return {name: values[filled] for name, values in tests.items()}
+
+
+def _to_curve_load(quantity: str, header: str) -> float:
+    """The factor from a fatigue table's column to the amplitude of stress, or to the range of strain."""
+    if re.search("max|peak|mean|plastic|elastic", header, re.IGNORECASE):
+        raise ValueError(f'needs the range or amplitude of the whole {quantity}, and not "{header}".')
+    if quantity == "stress":
+        return 0.5 if re.search("range|delta|Δ", header, re.IGNORECASE) and "/2" not in header else 1.0
+    return 2.0 if re.search(r"amp|/2|[_ ]a$|εa", header, re.IGNORECASE) else 1.0
 
 
 def _best(fits: list[tuple[fitting.Fit, Floats, float]], need: str) -> tuple[fitting.Fit, Floats, float]:
@@ -155,7 +168,7 @@ def _master(law: Law, tests: dict[str, Floats], crept: dict[str, float]) -> Fitt
         (fit, np.polynomial.polynomial.polyval(np.log10(knots / knots[7]), fit.coefficients[1:]), zero)
         for fit, zero in filter(None, found)
     ]
-    fit, parameter, zero = _best(curves, "four tests or more, at two temperatures and two stresses")
+    fit, parameter, zero = _best(curves, "more tests than constants, at two temperatures and two stresses")
     constants = {"c": float(fit.coefficients[0]), "zero": zero}
 
     def entry(margin: float) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import numpy as np
 from ..configs import units
 from ..configs.schema import Temperature
 from ..models.arrays import Floats
+from ..models.dwell import dwell
 from ..models.master_curve import MasterCurve
 from ..records.flags import Flag
 from ..records.record import Record
@@ -28,6 +29,18 @@ class PointSettings(MethodSettings):
 
 
 P = TypeVar("P", bound=PointSettings)
+
+
+def creep_states(time: Floats, history: Mapping[str, Floats]) -> dict[str, Floats]:
+    """The time spent at each temperature and size of stress. A stress that changes sign passes through zero."""
+    stress = history[STRESS]
+    before = np.flatnonzero(stress[:-1] * stress[1:] < 0)
+    along = stress[before] / (stress[before] - stress[before + 1])
+    time, temperature, stress = (
+        np.insert(each, before + 1, each[before] + along * (each[before + 1] - each[before]))
+        for each in (time, history[TEMPERATURE], stress)
+    )
+    return vars(dwell(time, temperature, np.abs(stress), 1.0))
 
 
 class PointMethod(FleetMethod[P, State], Generic[P, State]):

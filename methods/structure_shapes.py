@@ -1,8 +1,8 @@
 """The settings and loads of `creep_structure`."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ..configs import units
 from ..configs.schema import (
@@ -32,6 +32,7 @@ SHAPES = {
     "hinged_bar": (("length", "section", "initial_deflection"), ("force",), ()),
     "buckling_plate": (("length", "thickness", "initial_deflection"), ("stress",), ()),
 }
+_TURNS = ("rpm", "rev/min", "r/min", "1/min", "hz", "1/s")
 
 
 class Section(Settings):
@@ -131,3 +132,11 @@ class SteadyLoad(Settings):
     torque: Annotated[float, measured(units.MOMENT), Field(gt=0)] | None = None
     speed: Annotated[float, measured(units.FREQUENCY), Field(gt=0)] | None = None
     """In rpm or Hz."""
+
+    @field_validator("speed", mode="before")
+    @classmethod
+    def _check_turns(cls, speed: Any) -> Any:
+        """A radian has no dimension, so an angular speed would pass for 2π times as many turns."""
+        if isinstance(speed, str) and units.split_quantity(speed)[1].casefold() not in _TURNS:
+            raise ValueError('must be in rpm or Hz, like "30000 rpm"')
+        return speed

@@ -94,6 +94,16 @@ def rotating_disk_stress(
     return float(pull * inner ** (-1 / n) / _power_integral(inner, outer, n))
 
 
+def disk_hoop_governs(n: float, density: float, speed: float, inner: float, outer: float, rim_stress: float) -> bool:
+    """Whether the radial stress stays within the hoop stress, as `rotating_disk_stress` assumes."""
+    strength = rotating_disk_stress(n, density, speed, inner, outer, rim_stress) * inner ** (1 / n)
+    return all(
+        strength * _power_integral(inner, radius, n) - density * speed**2 * (radius**3 - inner**3) / 3
+        <= strength * radius ** (1 - 1 / n)
+        for radius in np.geomspace(inner, outer, 200).tolist()
+    )
+
+
 def circular_plate(law: Norton, load: float, radius: float, thickness: float, clamped: bool, point: bool) -> float:
     """Rate of deflection at the centre, under a whole force `load` (table 2-2), by least dissipation.
 

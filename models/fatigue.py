@@ -25,7 +25,8 @@ def constant_life_curve(cycles: Floats, means: Floats, amplitudes: Floats, mean:
         x, y = means[cycles == life][order], amplitudes[cycles == life][order]
         allowed.append(np.interp(max(mean, x[0]), *extended(x, y, reach=100 * np.ptp(x))))
     # Past the end of its line a life allows next to nothing, and never more than a shorter life does.
-    falling = np.minimum.accumulate(np.maximum(allowed, 1e-4 * amplitudes.max())) * (1 - 1e-3 * np.arange(lives.size))
+    apart = 0.999 ** np.arange(lives.size)
+    falling = np.minimum.accumulate(np.maximum(allowed, 1e-4 * amplitudes.max()) / apart) * apart
     return LifeCurve.through(falling, lives)
 
 

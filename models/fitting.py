@@ -13,15 +13,19 @@ from .master_curve import Law
 
 @dataclass(frozen=True)
 class Fit:
-    """Residuals are in log₁₀. `left_out` are those of each test when it is kept out of the fit."""
+    """Residuals are in log₁₀. `left_out` are those of each test when it is kept out of the fit.
+
+    `searched` counts the constants that were fitted beside the coefficients.
+    """
 
     coefficients: Floats
     residuals: Floats
     left_out: Floats
+    searched: int = 0
 
     @property
     def freedom(self) -> int:
-        return self.residuals.size - self.coefficients.size
+        return self.residuals.size - self.coefficients.size - self.searched
 
     @property
     def scatter(self) -> float:
@@ -37,7 +41,7 @@ class Fit:
         if self.freedom < 1:
             return np.nan
         # As many tests as, on average, stand behind one point of the fitted curve.
-        behind = self.residuals.size / self.coefficients.size
+        behind = self.residuals.size / (self.coefficients.size + self.searched)
         return float(nct.ppf(0.95, self.freedom, norm.ppf(0.9) * np.sqrt(behind)) / np.sqrt(behind) * self.scatter)
 
 
@@ -46,11 +50,15 @@ def least_squares(terms: Floats, observed: Floats) -> Fit | None:
     scale = np.maximum(np.abs(terms).max(axis=0), 1e-300)
     if np.linalg.matrix_rank(terms / scale, tol=1e-9) < terms.shape[1]:
         return None
-    inverse = np.linalg.pinv(terms / scale)
-    coefficients = inverse @ observed / scale
+    coefficients = np.linalg.pinv(terms / scale) @ observed / scale
     residuals = observed - terms @ coefficients
-    freedom = 1 - np.einsum("ij,ji->i", terms / scale, inverse)
-    return Fit(coefficients, residuals, np.where(freedom > 1e-9, residuals / np.maximum(freedom, 1e-9), np.nan))
+    return Fit(coefficients, residuals, _left_out(terms, residuals))
+
+
+def _left_out(terms: Floats, residuals: Floats) -> Floats:
+    scaled = terms / np.maximum(np.abs(terms).max(axis=0), 1e-300)
+    freedom = 1 - np.einsum("ij,ji->i", scaled, np.linalg.pinv(scaled))
+    return np.where(freedom > 1e-9, residuals / np.maximum(freedom, 1e-9), np.nan)
 
 
 def powers(x: Floats, degree: int) -> Floats:
@@ -60,7 +68,7 @@ def powers(x: Floats, degree: int) -> Floats:
 def master_fit(law: Law, x: Floats, kelvin: Floats, log_time: Floats, degree: int) -> tuple[Fit, float] | None:
     """The law's constant c and then the parameter's coefficients in `x`; and the law's zero of temperature."""
 
-    def at(zero: float) -> Fit | None:
+    def terms_at(zero: float) -> Floats:
         column = (kelvin - zero)[:, None]
         ones, curve = np.ones_like(column), powers(x, degree)
         terms = {
@@ -68,15 +76,18 @@ def master_fit(law: Law, x: Floats, kelvin: Floats, log_time: Floats, degree: in
             "manson_haferd": [ones, curve * column],
             "manson_succop": [-column, curve],
         }
-        return least_squares(np.hstack(terms[law]), log_time)
+        return np.hstack(terms[law])
 
     def misfit(zero: float) -> float:
-        fit = at(zero)
+        fit = least_squares(terms_at(zero), log_time)
         return np.inf if fit is None else float(fit.residuals @ fit.residuals)
 
-    zero = _least(misfit, kelvin.min() - 1)
-    zero = zero if law == "manson_haferd" else 0.0
-    fit = at(zero)
+    zero = _least(misfit, kelvin.min() - 1) if law == "manson_haferd" else 0.0
+    fit = least_squares(terms_at(zero), log_time)
+    if fit is not None and law == "manson_haferd":
+        # The zero is fitted too. To first order it is one more term: the parameter itself.
+        terms = np.column_stack([terms_at(zero), powers(x, degree) @ fit.coefficients[1:]])
+        fit = Fit(fit.coefficients, fit.residuals, _left_out(terms, fit.residuals), searched=1)
     return None if fit is None else (fit, zero)
 
 

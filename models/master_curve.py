@@ -38,7 +38,8 @@ class MasterCurve:
         """The natural logarithm of the time in seconds."""
         parameter = np.interp(np.log(np.maximum(stress, 1.0)), *extended(self.log_stress, self.parameter))
         own = (np.asarray(temperature) - self.zero) / self.degree
-        own = np.maximum(own, 1.0) if self.law == "larson_miller" else own
+        # Below its zero, a law that multiplies or divides by the temperature would turn over.
+        own = own if self.law == "manson_succop" else np.maximum(own, 1.0)
         return np.asarray(np.log(10) * log_time(self.law, parameter, own, self.c) + np.log(self.time_unit))
 
     def rate(self, stress: ArrayLike, temperature: ArrayLike, deviation: float = 0.0) -> Floats:

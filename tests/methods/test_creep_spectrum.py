@@ -1,0 +1,121 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from enginelife import api
+from enginelife.api.cases import as_row
+from enginelife.methods.catalog import assess_table
+from enginelife.methods.stress_history import creep_states
+from support import DATA, PART, burn, column, flag_codes, tracked, write
+
+# Appendix B at 40 ksi and 1500 °F. From there to 60 ksi, life goes as this power of the stress.
+RUPTURE_HOURS, CREEP_HOURS = 10 ** (18.7 - 0.0108 * 1500), 10 ** (41850 / 1960 - 20)
+SLOPE = (18.7 - 17.75) / math.log10(1.5)
+FLEET = """
+[stands.s]
+files = "*"
+channels = { chamber_pressure = "PC", temperature = "T", stress = "S" }
+[designs.mcc]
+material = "rene-41"
+life_factor = 2
+[designs.mcc.creep_spectrum]
+"""
+
+
+def case(ksi=40, material="rene-41", life_factor=1, fahrenheit=1500, **settings):
+    steps = [{"stress": f"{ksi} ksi", "temperature": f"{fahrenheit} degF", "duration": "1 h"}]
+    table = {"material": str(material), "life_factor": life_factor, "creep_spectrum": settings}
+    return as_row(assess_table(table | {"load": {"steps": steps}}, DATA))
+
+
+def codes(result):
+    return {flag["code"] for flag in result["flags"]}
+
+
+def firing(ksi):
+    record = burn(120, noise=0)
+    on = record["PC (psi)"] / 3000
+    return {"time (s)": record["time (s)"], "PC (psi)": 3000 * on, "T (°F)": 70 + 1430 * on, "S (ksi)": ksi * on}
+
+
+def test_each_step_of_the_sample_is_as_printed():  # CR-124232, pages B-19 to B-22
+    steps = api.assess(DATA / "cases" / "creep-rene-41.toml")["steps"]
+    printed = {
+        "life_fraction": [0.016685219, 0.0058286818, 0.0093284041, 0.0092489241],
+        "time_hardening_strain": [2e-4, 7.5e-4, 1.0689137e-3, 1.8797622e-3],
+        "strain_hardening_strain": [2e-4, 8.4166667e-4, 1.0539404e-3, 1.8647889e-3],
+        "pao_marin_strain": [2e-4, 8.3764221e-4, 1.0279986e-3, 1.8388472e-3],
+    }
+    for key, values in printed.items():
+        assert [step[key] for step in steps] == pytest.approx(values, rel=1e-4)
+
+
+def test_factor_of_safety_and_fluctuation():
+    assert case(required_life="100 h")["factor_of_safety"] == pytest.approx((RUPTURE_HOURS / 100) ** (1 / SLOPE))
+    hastening = math.exp((0.0108 * math.log(10) * 25) ** 2 / 2)
+    assert case(temperature_deviation="25 degF")["life_hours"] == pytest.approx(RUPTURE_HOURS / hastening)
+
+
+@given(st.floats(0.01, 9.9) | st.floats(101, 400))
+def test_a_stress_off_the_curve_is_flagged_and_never_free(ksi):
+    ours = case(ksi)
+    assert "off_curve" in codes(ours)
+    assert ours["life_fraction"] > case(0.9 * ksi)["life_fraction"] > 0
+
+
+MARGINS = {"required_life": "40 h", "strain_limit": "0.5 %", "margins": {"temperature_increment": "30 K"}}
+
+
+def test_margins_match_the_master_curves_solved_by_hand():
+    ours = case(life_factor=4, **MARGINS)
+    for key, hours, factor, rise in (("service", 40, 1.2, 15), ("design", 160, 1, 0)):
+        assert ours[f"{key}_load_margin"] == pytest.approx((RUPTURE_HOURS / hours) ** (1 / SLOPE) / factor - 1)
+        assert ours[f"{key}_temperature_margin_delta_k"] == pytest.approx(
+            math.log10(RUPTURE_HOURS / hours) / 0.0108 / 1.8 - rise
+        )
+    assert ours["new_load_margin"] == pytest.approx(100 * 1.25 ** (0.05 / 0.65) / 40 / 1.4 - 1)
+    assert ours["new_temperature_margin_delta_k"] == pytest.approx(2.5 / 0.0108 / 1.8 - 30)
+    assert ours["service_life_margin"] == pytest.approx(RUPTURE_HOURS / 40 - 4)
+    # 0.5% in 40 h is the curve's 0.2% in 16 h.
+    parameter = 1960 * (20 + math.log10(16))
+    assert ours["creep_load_margin"] == pytest.approx(1.5 ** ((41850 - parameter) / 2300) / 1.2 - 1)
+    assert ours["creep_temperature_margin_delta_k"] == pytest.approx(1960 * (41850 / parameter - 1) / 1.8 - 15)
+    assert ours["creep_service_life_margin"] == pytest.approx(2.5 * CREEP_HOURS / 40 - 4)
+
+
+def test_the_ultimate_strength_caps_a_margin_and_what_a_margin_lacks_is_flagged(tmp_path):
+    entry = 'ultimate_strength = { source = "a test", value = "70 ksi", valid = ["70 degF", "1600 degF"] }'
+    strong = write(tmp_path / "own.toml", f'extends = "rene-41"\n{entry}')
+    capped = case(material=strong, **MARGINS)
+    assert capped["new_load_margin"] == pytest.approx(70 / 40 / 1.4 - 1)
+    assert codes(case(90, fahrenheit=1590, **MARGINS)) - codes(capped) >= {"no_ultimate", "off_curve", "above_data"}
+    assert "above_ultimate" in codes(case(75, strong))
+
+
+@pytest.mark.parametrize(
+    ("ksi", "more"),
+    [
+        (40, ""),
+        (-40, ""),
+        (1, 'stress = { stress = "20 ksi", channel = "chamber_pressure", reference = "1500 psi" }\n'),
+    ],
+)
+def test_a_fleet_books_time_over_rupture_time(tmp_path, ksi, more):
+    part = tracked(tmp_path, FLEET + more + 'strain_limit = "1 %"\n' + PART, {"E1/a.csv": firing(ksi)})["P1"]
+    shares = [2 * 119 / 3600 / hours for hours in (RUPTURE_HOURS, 5 * CREEP_HOURS)]
+    assert column(tmp_path, "select share from damage order by mode") == pytest.approx(shares, rel=2e-3)
+    assert (part["mode"], part["remaining"]) == ("creep_strain", pytest.approx(1 / shares[1] - 1, rel=3e-3))
+
+
+def test_a_fleet_books_a_stress_off_the_curve(tmp_path):
+    part = tracked(tmp_path, FLEET + PART, {"E1/a.csv": firing(125)})["P1"]
+    assert part["life_used"] == pytest.approx(2 * 119 / 3600 / 10 ** (16.25 - 0.65 - 16.2), rel=2e-3)
+    assert "off_curve" in flag_codes(tmp_path)
+
+
+def test_a_stress_that_reverses_between_samples_passes_through_zero():
+    states = creep_states(np.array([0.0, 6.0]), {"stress": np.array([1.0, -1.0]), "temperature": np.full(2, 900.0)})
+    assert states["load"] ** 5 @ states["duration"] == pytest.approx(1, rel=2e-3)

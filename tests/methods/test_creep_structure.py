@@ -1,0 +1,131 @@
+import math
+
+import pytest
+
+from enginelife import api
+from enginelife.api.cases import as_row
+from enginelife.methods.catalog import assess_table
+from support import DATA, INCH, write
+
+HOUR = 3600
+CANTILEVER = {"support": "cantilever", "length": "10 in", "section": {"width": "0.5 in", "height": "1 in"}}
+# At 100 MPa it creeps 10⁻⁴ in an hour, and ruptures in 1,000 hours.
+ALLOY = """
+youngs_modulus = { source = "a test", value = "100 GPa", valid = ["900 K", "900 K"] }
+density = { source = "a test", value = "8000 kg/m3", valid = ["900 K", "900 K"] }
+[norton]
+source = "a test"
+stress_unit = "MPa"
+columns = ["temperature (K)", "exponent", "coefficient (1/h)"]
+rows = [[900, 3, 1e-10]]
+[rupture_master]
+source = "a test"
+valid = ["900 K", "900 K"]
+law = "manson_succop"
+temperature_unit = "K"
+time_unit = "h"
+constants = { c = 0.01 }
+columns = ["stress (MPa)", "parameter"]
+rows = [[10, 15], [1000, 9]]
+"""
+
+
+def case(material, shape, settings, **load):
+    return as_row(
+        assess_table({"material": str(material), "creep_structure": {"shape": shape, **settings}, "load": load}, DATA)
+    )
+
+
+@pytest.fixture
+def made(tmp_path):
+    material = write(tmp_path / "alloy.toml", ALLOY)
+    return lambda shape, settings, **load: case(material, shape, settings, temperature="900 K", **load)
+
+
+def codes(result):
+    return [flag["code"] for flag in result["flags"]]
+
+
+def test_example_one_strains_by_equation_2_79():
+    ours = case("rene-41", "bar", {}, stress="35 ksi", temperature="1500 degF", duration="10 h")
+    assert ours["total_strain"] == pytest.approx(8.95e-10 * 35000**1.38 + 3.3e-28 * 35000**5.07 * 10)
+    assert ours["intercept_strain"] == pytest.approx(0.00175, rel=0.05)  # table 2-6
+
+
+@pytest.mark.parametrize(
+    ("deviation", "rupture", "doubling", "rounding"), [(0, 133300, 1750, 2e-3), (25, 51300, 673, 0.015)]
+)
+def test_examples_three_to_five(deviation, rupture, doubling, rounding):
+    """The report rounds μ to 2.6."""
+    hot = {"temperature": "750 degF", "temperature_deviation": f"{deviation} degF"}
+    bar, beam = (
+        case("ti-6al-4v", "bar", {}, stress="50 ksi", **hot),
+        case("ti-6al-4v", "beam", CANTILEVER, force="500 lbf", **hot),
+    )
+    assert bar["ductile_rupture_s"] / HOUR == pytest.approx(rupture, rel=rounding)
+    assert beam["elastic_deflection_m"] / INCH == pytest.approx(0.3285, rel=2e-3)
+    assert beam["time_to_limit_s"] / HOUR == pytest.approx(doubling, rel=max(rounding, 3e-3))
+
+
+def test_a_bar_ruptures_by_necking_by_damage_and_sooner_by_both(made):
+    ours = made("bar", {}, stress="100 MPa")
+    hours = [ours[f"{key}_s"] / HOUR for key in ("ductile_rupture", "brittle_rupture", "rupture")]
+    assert hours == pytest.approx([1e4 / 3, 1000, 1e4 / 3 * (1 - math.exp(-0.3))])
+    assert codes(made("bar", {}, stress="5 MPa")) == ["off_curve"]
+
+
+@pytest.mark.parametrize(("shell", "rate", "thinning"), [("tube", 9 / 16 * 1e-4, 2), ("sphere", 1e-4 / 16, 3)])
+def test_thin_shells_and_thick_ones_that_are_thin(made, shell, rate, thinning):
+    thin = made(f"thin_{shell}", {"diameter": "1 m", "thickness": "0.5 mm"}, pressure="0.1 MPa")
+    thick = made(f"thick_{shell}", {"diameter": "1000.5 mm", "inner_diameter": "999.5 mm"}, pressure="0.1 MPa")
+    assert [each["hoop_strain_rate_per_s"] * HOUR for each in (thin, thick)] == pytest.approx([rate] * 2, rel=3e-3)
+    assert thin["ductile_rupture_s"] / HOUR == pytest.approx(1 / (3 * thinning * rate))
+
+
+def test_a_tube_pulled_bent_and_twisted(made):
+    loads = {"force": f"{10 * math.pi} kN", "moment": f"{math.pi} kN m", "torque": f"{0.8 * math.pi} kN m"}
+    ours = made("thin_tube", {"diameter": "200 mm", "thickness": "1 mm"}, **loads)
+    assert ours["equivalent_stress_pa"] / 1e6 == pytest.approx(math.sqrt((50 + 100) ** 2 + 3 * 40**2))
+
+
+def test_a_narrow_ring_is_a_beam_under_its_moment_over_two_pi(made):
+    ring = made(
+        "ring", {"diameter": "1002 mm", "inner_diameter": "1 m", "thickness": "20 mm"}, moment=f"{2 * math.pi} N m"
+    )
+    # A rectangle's stress is the elastic 6M/bh² times (2n + 1)/3n.
+    assert ring["max_stress_pa"] == pytest.approx(6 / (0.001 * 0.02**2) * 7 / 9, rel=1e-3)
+
+
+def test_a_pressure_on_a_plate_is_its_force_spread(made):
+    plate = {"diameter": "2 m", "thickness": "50 mm", "support": "clamped_uniform"}
+    rates = [
+        made("circular_plate", plate, **load)["deflection_rate_m_per_s"]
+        for load in ({"pressure": "1 MPa"}, {"force": f"{2 * math.pi} MN"})
+    ]
+    assert rates[1] / rates[0] == pytest.approx(2**3)
+
+
+def test_a_disk_counts_turns_and_knows_where_its_solution_ends(made):
+    hoop = {"diameter": "1000.1 mm", "inner_diameter": "999.9 mm"}
+    ours = made("rotating_disk", hoop, speed="3000 rpm")
+    assert (ours["max_stress_pa"], codes(ours)) == (pytest.approx(8000 * (50 * math.pi) ** 2, rel=1e-3), [])
+    assert codes(made("rotating_disk", hoop | {"inner_diameter": "20 mm"}, speed="3000 rpm")) == ["radial_stress"]
+    with pytest.raises(api.ConfigError, match="rpm or Hz"):
+        made("rotating_disk", hoop, speed="314 rad/s")
+
+
+def test_a_hinged_bar_has_eulers_load_and_warns_when_nearly_straight(made):
+    bar = {"length": "1 m", "section": {"diameter": "20 mm"}, "initial_deflection": "5 mm"}
+    bent = made("hinged_bar", bar, force="3 kN")
+    assert (bent["euler_load_n"], codes(bent)) == (pytest.approx(math.pi**3 * 1e11 * 0.02**4 / 64), [])
+    assert made("hinged_bar", bar, force="8 kN")["buckling_time_s"] == 0
+    assert codes(made("hinged_bar", bar | {"initial_deflection": "0.1 mm"}, force="3 kN")) == ["nearly_straight"]
+
+
+def test_a_plate_buckles_only_within_the_exponents_of_its_table(made):
+    plate = {"length": "600 mm", "thickness": "10 mm", "initial_deflection": "0.5 mm"}
+    # Half the Euler stress of 100 MPa, so that the Euler time is 80 h.
+    hours = made("buckling_plate", plate, stress="50 MPa")["buckling_time_s"] / HOUR
+    assert hours == pytest.approx(80 / 2 * 0.366 * math.log(1 + 56.4), rel=1e-3)
+    with pytest.raises(api.ConfigError, match="from 3 to 7"):
+        case("ti-6al-4v", "buckling_plate", plate, stress="50 MPa", temperature="750 degF")
