@@ -129,7 +129,7 @@ def curves_by_point(
 ) -> tuple[dict[str | None, list[Curve]], list[Flag]]:
     """The curves of each point that a `point` column names. Those of no point are under None."""
     parts: dict[str | None, list[Table]] = defaultdict(list)
-    for table in tables:
+    for table in map(_without_empty_rows, tables):
         keys = matching(key.column if key else "point", [(column.label, column) for column in table.columns])
         if not keys:
             parts[None].append(table)
@@ -144,9 +144,19 @@ def curves_by_point(
     curves, flags = {}, []
     for name, own in parts.items():
         recording = to_recording("", own, clock)
+        if untimed := [flag.message for flag in recording.flags if flag.code == "untimed_rows"]:
+            raise RecordError(untimed[0].removesuffix(" They are left out."))
         curves[name] = [Curve(each.label, recording.axes[each.axis], each.values) for each in recording.signals]
         flags += recording.flags
     return curves, flags
+
+
+def _without_empty_rows(table: Table) -> Table:
+    empty = [np.isnan(column.numbers) for column in table.columns if column.numbers is not None]
+    if table.time is not None or not empty:
+        return table
+    rows = np.flatnonzero(~np.all(empty, axis=0)).tolist()
+    return replace(table, columns=[_rows(column, rows) for column in table.columns]) if rows else table
 
 
 def _point_names(column: Column) -> np.ndarray[tuple[int, ...], np.dtype[np.str_]]:

@@ -146,3 +146,11 @@ def test_no_value_in_a_needed_abaqus_column_is_an_error(tmp_path):
     columns = {"X": TIME} | {name: PLAIN[name] for name in list(PLAIN)[1:]} | {"hoop_strain": [0, 0, None, 0, 0]}
     with pytest.raises(EnginelifeError, match='"hoop_strain" has no value at 2 s'):
         read(tmp_path, abaqus(columns))
+
+
+def test_an_empty_row_is_passed_over_but_a_row_without_a_time_is_not(tmp_path):
+    _, (cycle,), _ = read(tmp_path, {name: [*each[:2], "", *each[2:]] for name, each in PLAIN.items()})
+    assert cycle.time.tolist() == TIME
+    long = {name: [each[0]] * 100 for name, each in PLAIN.items()} | {"time": [*range(50), "", *range(51, 100)]}
+    with pytest.raises(EnginelifeError, match="no readable time"):
+        read(tmp_path, long)
