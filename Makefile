@@ -11,7 +11,7 @@ demo: .venv/ready
 test: .venv/ready-test
 	$(BIN)/python -m pytest -q -n 2 --dist loadgroup
 
-test-peers: .venv/ready-test .venv/ready-lint
+test-peers: .venv/ready-test .venv/ready-lint .venv/ready-peers
 	$(BIN)/python -m pytest -q -m peers
 
 docs: .venv/ready
@@ -19,7 +19,7 @@ docs: .venv/ready
 	$(BIN)/python docs/validate.py
 
 # mypy does not follow the package mapping of pyproject.toml, so it is shown a tree of links.
-lint: .venv/ready-lint
+lint: .venv/ready-lint .venv/ready-dask
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	mkdir -p build/typed/enginelife

@@ -82,9 +82,32 @@ SHAPES = {
         trend=-1,
     ),
     "coffin": _by_temperature(_RATIO, 0.005, 3),
+    "chaboche": Shape(
+        {
+            "temperature": _T,
+            "yield": _STRESS,
+            "drag": _STRESS,
+            "exponent": _RATIO,
+            "backstress": _STRESS,
+            "recall": _RATIO,
+        }
+    ),
+    "isotropic_hardening": Shape({"temperature": _T, "initial": _STRESS, "saturated": _STRESS}),
+    "hardening_rate": _by_temperature(_RATIO, 0.1, 1000),
+    "ductile_damage": Shape(
+        {
+            "temperature": _T,
+            "critical": _RATIO,
+            "failure_strain": _RATIO,
+            "threshold_strain": _RATIO,
+            "exponent": _RATIO,
+        }
+    ),
+    "brittle_damage": Shape({"temperature": _T, "strength": _STRESS, "exponent": _RATIO, "s3": _STRESS}, ("s3",)),
+    "critical_damage": _by_temperature(_RATIO, 0.05, 1, ceiling=1),
 }
 # Every other figure is above zero.
-_SIGNED = ("intercept", "parameter", "mean")
+_SIGNED = ("intercept", "parameter", "mean", "initial", "saturated")
 _LAW_UNITS = {"stress_unit": _STRESS, "time_unit": units.TIME, "temperature_unit": _T}
 
 

@@ -37,6 +37,7 @@ CONDUCTIVITY = Kind("thermal conductivity", "W/(m*K)", "320 W/(m K)", difference
 SPECIFIC_HEAT = Kind("specific heat", "J/(kg*K)", "385 J/(kg K)", difference=True)
 DENSITY = Kind("density", "kg/m**3", "9130 kg/m^3")
 FILM = Kind("heat transfer coefficient", "W/(m**2*K)", "1130 W/(m2 K)", difference=True)
+HEAT_FLUX = Kind("heat flux", "W/m**2", "20 MW/m^2")
 FORCE = Kind("force", "N", "500 lbf")
 MOMENT = Kind("moment", "N*m", "5000 lbf in")
 TOUGHNESS = Kind("stress intensity", "Pa*m**0.5", "100 ksi in^0.5", difference=True)

@@ -14,7 +14,7 @@ from ..store.store import DAMAGE, Store
 from ..store.tables import TABLES
 from .catalog import engine_of
 from .history import Account
-from .strain import loads_of
+from .replay import replay
 
 # The tables that every account adds rows to.
 ACCOUNT_TABLES = ("damage", "measures", "cycles", "flags")
@@ -112,17 +112,15 @@ def evaluate_damage(store: Store, account: Account) -> bool:
     rows.book(usage, None, None, None)
     rows.flag(method.assumptions(), None, None)
     ended_by, booked = usage.mode if usage.life_used >= LIMIT else None, []
-    for stay in account.stays:
-        for load in loads_of(store, stay, method):
-            rows.flag(list(load.flags), stay.record, load.firing)
-            if not load.values:
-                continue
-            state, flags, counted = method.advance(state, load)
-            usage = method.usage(state)
-            rows.flag(flags, stay.record, load.firing)
-            rows.book(usage, stay.record, load, counted)
+    cached = [stay.strain_key for stay in account.stays]
+    for step in replay(store, account):
+        rows.flag(step.flags, step.record, step.load.firing)
+        cached += filter(None, [step.cached_as])
+        if step.load.values:
+            state, usage = step.state, method.usage(step.state)
+            rows.book(usage, step.record, step.load, step.counted)
             ended_by = ended_by or (usage.mode if usage.life_used >= LIMIT else None)
-            booked.append(load)
+            booked.append(step.load)
     ahead = Outlook(0, ended_by) if ended_by else outlook(method, state, booked)
     flags_raised = rows.tables["flags"]
     verdict = Verdict(
@@ -134,7 +132,7 @@ def evaluate_damage(store: Store, account: Account) -> bool:
         any(map(_is_estimated, booked)),
         sum(flag["level"] == "warning" for flag in flags_raised),
         [f"{flag['record']}: {flag['message']}" for flag in flags_raised if flag["level"] == "unknown"],
-        [stay.strain_key for stay in account.stays],
+        cached,
     )
     write_parquet(
         store.root / DAMAGE, lambda _: store.path(DAMAGE, account.key), _SCHEMA, [rows.bundle()], asdict(verdict)

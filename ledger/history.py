@@ -31,7 +31,8 @@ class Keyed:
         context = self.method.context
         properties = context.material.properties if context.material else {}
         used = {name: properties[name] for name in self.method.properties}
-        return key(self.method.settings, self.method.strain_inputs(), used, context.life_factor)
+        inputs = self.method.strain_inputs(), self.method.damage_inputs()
+        return key(self.method.settings, inputs, used, context.life_factor)
 
     def strain_key(self, survey: Survey) -> str:
         return key(survey.key, self.strain_settings)

@@ -199,6 +199,8 @@ class FleetMethod(Method[Stationed], Generic[Stationed, State]):
     Prior: ClassVar[type[Settings]]
     # Whether loads are firings. If not, they are whole records, with or without a firing in them.
     by_firing: bool = True
+    # Whether `advance` takes so long that its states are cached. They are then named tuples of flat arrays.
+    costly: ClassVar[bool] = False
 
     @abstractmethod
     def needs(self) -> dict[str, units.Kind | None]:
@@ -207,6 +209,10 @@ class FleetMethod(Method[Stationed], Generic[Stationed, State]):
     @abstractmethod
     def strain_inputs(self) -> object:
         """All that `strain` depends on beside the record, for its cache key."""
+
+    def damage_inputs(self) -> object:
+        """What `advance` depends on beside its settings and the properties that it has noted, for its cache key."""
+        return None
 
     @abstractmethod
     def strain(self, record: Record) -> list[Load]: ...

@@ -12,6 +12,7 @@ from ..configs.fleet import FleetConfig, load_fleet_config
 from ..configs.material import Material, find_material, load_material
 from ..configs.schema import LifeFactor, Settings, Text, check, mistake, parse_toml, read_text
 from .base import Assessment, Context, FleetMethod, Method
+from .continuum_damage import ContinuumDamage
 from .crack_growth import CrackGrowth
 from .creep_spectrum import CreepSpectrum
 from .creep_structure import CreepStructure
@@ -31,6 +32,7 @@ METHODS: dict[str, type[Method[Any]]] = {
         Fatigue,
         CrackGrowth,
         CreepStructure,
+        ContinuumDamage,
         Limits,
     )
 }

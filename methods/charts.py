@@ -25,6 +25,16 @@ class Band:
 
 
 @dataclass(frozen=True)
+class Cells:
+    """A quantity in colour, over the cells between these edges. `values` has a row for each cell of y."""
+
+    key: str
+    x: ArrayLike
+    y: ArrayLike
+    values: ArrayLike
+
+
+@dataclass(frozen=True)
 class Chart:
     """`x` and `y` name the axes like JSON keys: each ends in its SI unit. `limits` are named levels of y."""
 
@@ -36,3 +46,5 @@ class Chart:
     log_y: bool = False
     limits: dict[str, float] = field(default_factory=dict)
     bands: list[Band] = field(default_factory=list)
+    cells: Cells | None = None
+    to_scale: bool = False

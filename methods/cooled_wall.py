@@ -15,7 +15,7 @@ from ..models.arrays import Floats
 from ..records.flags import Flag
 from ..records.record import Record
 from ..records.signals.firings import Firing
-from .base import TEMPERATURE_MARGIN
+from .base import TEMPERATURE_MARGIN, Load
 
 HOT, COLD, CLOSEOUT = "hot_wall_temperature", "cold_wall_temperature", "closeout_temperature"
 COOLANT_PRESSURE, COOLANT_TEMPERATURE, COOLANT_FLOW = "coolant_pressure", "coolant_temperature", "coolant_flow"
@@ -69,6 +69,15 @@ class CooledWall:
     problem: Callable[[Record, str, Firing | None], str | None]
     point: ReferencePoint | None
     slab: wall_temperature.Slab | None
+
+    def loads(self, load: Callable[[int, Firing, WallHistory], Load]) -> list[Load]:
+        """What `load` makes of each firing whose wall can be known."""
+        firings = self.record.firings
+        histories = map(self.history, firings, self.record.windows())
+        return [
+            Load.unknown(number, history) if isinstance(history, str) else load(number, firing, history)
+            for number, (firing, history) in enumerate(zip(firings, histories, strict=True), 1)
+        ]
 
     def history(self, firing: Firing, window: slice) -> WallHistory | str:
         """The wall during a firing, or why it cannot be known."""

@@ -131,13 +131,7 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
 
     def strain(self, record: Record) -> list[Load]:
         wall = cooled_wall.CooledWall(record, self.channel, self.problem, self.point, self.slab)
-        loads = []
-        for number, (firing, window) in enumerate(zip(record.firings, record.windows(), strict=True), 1):
-            history = wall.history(firing, window)
-            loads.append(
-                Load.unknown(number, history) if isinstance(history, str) else self._fired(number, firing, history)
-            )
-        return loads
+        return wall.loads(self._fired)
 
     def _fired(self, number: int, firing: Firing, history: cooled_wall.WallHistory) -> Load:
         mean, drop = (history.hot + history.cold) / 2, history.hot - history.cold

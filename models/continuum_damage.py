@@ -28,14 +28,14 @@ def _between(values: Floats, knots: Floats, temperature: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class DuctileLaw:
-    """Bonora's constants at each temperature, and the damage at which a point has failed."""
+    """The damage at which a point has failed, and Bonora's constants at each temperature."""
 
+    failure: float
     temperature: Floats
     critical: Floats
     failure_strain: Floats
     threshold_strain: Floats
     exponent: Floats
-    failure: float
 
     def __call__(self, strain: Floats, temperature: Floats) -> Floats:
         """D = Dcr·{1 − [1 − ln(ε/εth)/ln(εf/εth)]^α} (eq. 21): none below εth, and failure from εf on."""
@@ -100,6 +100,14 @@ def lone_loop(brittle: BrittleLaw, cycle: PointCycle) -> Loop:
     """A cycle that drifts by the strain that it leaves behind."""
     gained = brittle(cycle)
     return Loop(cycle.hoop_strain, cycle.temperature, gained, cycle.hoop_strain[-1] - cycle.hoop_strain[0], 0 * gained)
+
+
+def envelope(loop: Loop) -> Loop:
+    """Of each point's rows, only the most strained in each band of 20 K, as no other can set the ductile damage."""
+    band = np.floor(loop.temperature / 20)
+    rows = np.array([np.where(band == each, loop.strain, -np.inf).argmax(axis=0) for each in np.unique(band)])
+    strain, temperature = (np.take_along_axis(each, rows, axis=0) for each in (loop.strain, loop.temperature))
+    return loop._replace(strain=strain, temperature=temperature)
 
 
 def loop_of_two(brittle: BrittleLaw, first: PointCycle, second: PointCycle) -> Loop:

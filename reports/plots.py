@@ -69,6 +69,29 @@ def _trace(series: Series, chart: Chart, system: str) -> dict[str, Any]:
     return trace
 
 
+def _cells(chart: Chart, system: str) -> list[dict[str, Any]]:
+    if chart.cells is None:
+        return []
+    cells, values = chart.cells, np.asarray(chart.cells.values, dtype=np.float64)
+    colours = (
+        {"colorscale": "RdBu", "zmid": 0} if np.nanmin(values) < 0 else {"colorscale": "YlOrRd", "reversescale": True}
+    )
+    return [
+        {
+            "type": "heatmap",
+            "x": numbers(cells.x, chart.x, system),
+            "y": numbers(cells.y, chart.y, system),
+            "z": [numbers(row, cells.key, system) for row in values],
+            "colorbar": {
+                "title": {"text": label(display.heading(cells.key, system)), "side": "right"},
+                "thickness": 12,
+            },
+            "hoverongaps": False,
+            **colours,
+        }
+    ]
+
+
 def axis(key: str, system: str, log: bool = False) -> dict[str, Any]:
     title = {"text": label(display.heading(key, system)), "standoff": 8}
     return {
@@ -108,4 +131,8 @@ def figure(chart: Chart, system: str) -> dict[str, Any]:
         "barmode": "stack",
         "showlegend": True,
     }
-    return {"title": chart.title, "data": [_trace(series, chart, system) for series in chart.series], "layout": layout}
+    if chart.to_scale:
+        layout["xaxis"] = axis(chart.x, system) | {"showgrid": False}
+        layout["yaxis"] = axis(chart.y, system) | {"scaleanchor": "x", "showgrid": False}
+    traces = [_trace(series, chart, system) for series in chart.series]
+    return {"title": chart.title, "data": _cells(chart, system) + traces, "layout": layout}

@@ -77,6 +77,7 @@ def write_demo(folder: Path) -> None:
         for number in range(1, engine.flights + 1):
             when = engine.first_test + timedelta(days=24 * number, hours=3 * number)
             _write_flight(records / f"{when:%Y-%m-%d}-flight-{number}.csv", _signals(engine, _FLIGHT, random))
+    (folder / "liner.toml").write_bytes(_CONFIG.with_name("demo-liner.toml").read_bytes())
     (folder / "fleet.toml").write_text(config, "utf-8")
 
 
