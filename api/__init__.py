@@ -7,6 +7,7 @@ from ..configs.errors import ConfigError, EnginelifeError, RecordError, StoreErr
 from ..ledger.journal import RunSummary
 from .cases import assess
 from .files import init, inspect
+from .forecasts import forecast, sweep
 from .materials import check_material, fit_material, list_materials, show_material
 from .questions import explain, export, last_run, sql, status
 from .tracking import check, demo, prune, serve, track
@@ -24,6 +25,7 @@ __all__ = [
     "explain",
     "export",
     "fit_material",
+    "forecast",
     "init",
     "inspect",
     "last_run",
@@ -33,5 +35,6 @@ __all__ = [
     "show_material",
     "sql",
     "status",
+    "sweep",
     "track",
 ]

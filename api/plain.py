@@ -1,7 +1,7 @@
 """Results as plain data: what `--json` prints is what Python gets."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from os import PathLike
@@ -29,3 +29,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, timedelta):
         return value.total_seconds()
     return plain(value.item()) if hasattr(value, "item") else str(value)
+
+
+def names_in(names: Iterable[str]) -> set[str]:
+    return {names} if isinstance(names, str) else set(names)

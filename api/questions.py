@@ -10,7 +10,7 @@ from ..ledger.journal import tables_as_of
 from ..store.files import DamagedFile
 from ..store.inputs import changes_since
 from ..store.store import CUMULATIVE, Manifest, Store
-from .plain import Location, Row, plain
+from .plain import Location, Row, names_in, plain
 
 Answer = TypeVar("Answer")
 When = int | str | date | datetime
@@ -36,7 +36,7 @@ def status(
     found: list[Row] = plain(
         ask(fleet, lambda store, now: store.table(_tables(store, now, as_of), "parts")).to_pylist()
     )
-    chosen = {"part": _names(parts), "engine": _names(engines)}
+    chosen = {"part": names_in(parts), "engine": names_in(engines)}
     for column, names in chosen.items():
         known = {row[column] for row in found if row[column]}
         for name in sorted(names - known):
@@ -51,10 +51,6 @@ def _tables(store: Store, manifest: Manifest, as_of: When | None) -> dict[str, s
     if as_of is None:
         return manifest.tables
     return {name: manifest.tables[name] for name in CUMULATIVE} | tables_as_of(store, manifest, run_or_time(as_of))
-
-
-def _names(names: Iterable[str]) -> set[str]:
-    return {names} if isinstance(names, str) else set(names)
 
 
 def run_or_time(when: When) -> int | datetime:

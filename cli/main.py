@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..configs.errors import EnginelifeError
-from . import cases, files, materials, questions, tracking
+from . import cases, files, forecasts, materials, questions, tracking
 from .options import FAILED, WRONG_CALL
 from .printing import note, say
 
@@ -28,11 +28,13 @@ for command in (
     tracking.serve,
     questions.status,
     questions.explain,
+    forecasts.forecast,
     questions.sql,
     questions.export,
     tracking.check,
     tracking.prune,
     cases.assess,
+    forecasts.sweep,
 ):
     app.command()(command)
 app.add_typer(materials.app, name="material")

@@ -122,6 +122,7 @@ def explain(
         print_json(found)
         return
     print_status(fleet, [found])
+    system = Store(fleet).manifest().inputs["units"]
     say(f"\nInstalled on: {found['installed'] or 'nothing'}")
     for method in found["methods"]:
         say(
@@ -134,6 +135,16 @@ def explain(
             if (step["method"], step["station"]) == (method["method"], method["station"])
         ]
         print_rows([_step_row(step) for step in steps], "si")
+    for each in found["inspections"]:
+        shown = {
+            key: display.with_unit(each["measure"], each[key], system)
+            for key in ("measured", "error", "predicted", "taken")
+        }
+        say(
+            "\nInspected on {date}: {measured} ± {error}, against {predicted} predicted. Taken as {taken}.".format(
+                date=each["date"][:10], **shown
+            )
+        )
     messages: dict[tuple[str, str], list[dict[str, Any]]] = defaultdict(list)
     for flag in found["flags"]:
         messages[flag["level"], flag["code"]].append(flag)
@@ -147,7 +158,11 @@ def explain(
 
 
 def _step_row(step: dict[str, Any]) -> dict[str, Any]:
-    where = {"record": step["record"] or "prior use", "firing": step["firing"], "date": (step["date"] or "–")[:10]}
+    where = {
+        "record": step["record"] or ("inspection" if step["step"] else "prior use"),
+        "firing": step["firing"],
+        "date": (step["date"] or "–")[:10],
+    }
     return {**where, **step["shares"], "life_used": step["life_used"], "flags": " ".join(step["flags"])}
 
 

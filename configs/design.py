@@ -42,6 +42,19 @@ class ReferencePoint(Settings):
         return self
 
 
+class Scatter(Settings):
+    """Standard deviations, for `forecast --samples`. Also any dimension, like `thickness = "0.001 in"`."""
+
+    model_config = ConfigDict(extra="allow")
+
+    fatigue_life: LifeFactor = 1.0
+    """The factor on fatigue life, or on a vessel's, that is one standard deviation of its logarithm."""
+    rupture_life: LifeFactor = 1.0
+    """The same for creep rupture."""
+    bias: dict[str, str] = Field(default_factory=dict)
+    """Of sensors, by channel: an offset like `"10 K"`, or a gain like `"1 %"`."""
+
+
 class Design(Settings):
     """Beside these keys, one table for each life method. The worst governs."""
 
@@ -55,6 +68,8 @@ class Design(Settings):
     """Life used from which its parts are on watch. Default: the fleet's."""
     reference_point: ReferencePoint | None = None
     """Estimates the wall's channels that were not measured."""
+
+    scatter: Scatter = Field(default_factory=Scatter)
 
     @property
     def method_tables(self) -> dict[str, Any]:

@@ -34,6 +34,11 @@ def shown_as(key: str, system: str) -> tuple[str, Shown]:
     return key.replace("_", " "), Shown("")
 
 
+def suffix_of(si: str) -> str:
+    """What ends the key of a value in this SI unit."""
+    return {"": "", "Pa": "_pa", "K": "_k", "s": "_s", "m": "_m", "N": "_n"}.get(si, f" ({si})")
+
+
 def heading(key: str, system: str) -> str:
     words, shown = shown_as(key, system)
     return f"{words} ({shown.unit})" if shown.unit else words

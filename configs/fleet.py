@@ -2,20 +2,23 @@
 
 import json
 import math
+import time
 import unicodedata
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from itertools import combinations
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
+from . import units
 from .design import Design, Threshold
 from .errors import ConfigError, closest
-from .schema import Moment, Offset, Settings, Text, Zone, check, mistake, parse_toml, read_text
+from .mission import Mission
+from .schema import Length, Moment, Offset, Settings, Text, Zone, check, measured, mistake, parse_toml, read_text
 from .stand import Stand, path_pattern
 
 
@@ -27,6 +30,26 @@ class Installation(Settings):
     """When it came off; exclusive. Default: it is still on."""
 
 
+class Inspection(Settings):
+    date: Moment
+    """Records from this moment on are booked after it."""
+    thickness: Length | None = None
+    """Of the ligament, at its thinnest."""
+    crack_depth: Annotated[float, measured(units.LENGTH), Field(ge=0)] | None = None
+    error: Annotated[float, measured(units.LENGTH), Field(ge=0)]
+    """Of the measurement, which is taken at the worse end of it."""
+    station: Text | None = None
+    """Needed where the design has that method at several stations."""
+    may_lower: bool = Field(default=False, strict=True)
+    """Whether a part that is better than predicted may get life back."""
+
+    @model_validator(mode="after")
+    def _one_measure(self) -> Self:
+        if (self.thickness is None) == (self.crack_depth is None):
+            raise ValueError("needs either thickness or crack_depth")
+        return self
+
+
 class Part(Settings):
     design: Text
     engine: Text | None = None
@@ -35,6 +58,7 @@ class Part(Settings):
     """Its periods on engines. An empty list is a spare on the shelf."""
     prior: dict[str, Any] = Field(default_factory=dict)
     """Use from before the first record, by method, without the life factor."""
+    inspections: tuple[Inspection, ...] = ()
 
     @model_validator(mode="after")
     def _one_whereabouts(self) -> Self:
@@ -87,6 +111,7 @@ class FleetFile(Settings):
     parts: dict[str, Part] = Field(default_factory=dict)
     records: dict[str, Correction] = Field(default_factory=dict)
     """Corrections, by path below `records/`."""
+    missions: dict[str, Mission] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -135,6 +160,10 @@ class FleetConfig:
             )
             for on in part.installed or ()
         ]
+
+    def engine_now(self, serial: str) -> str | None:
+        now = time.time()
+        return next((on.engine for on in self.periods(serial) if on.start <= now < on.until), None)
 
     @cached_property
     def ignored(self) -> list[str]:

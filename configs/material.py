@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,23 @@ from .properties import SHAPES, Entry, Property, to_property
 from .schema import check, mistake, parse_toml, read_text
 
 SHIPPED = Path(__file__).parent / "materials"
+
+
+# The curves of each kind of life, with the column or constant that carries it and the power of life that this is.
+LIVES = {
+    "fatigue_life": {
+        "strain_life": ("cycles", 1.0),
+        "stress_life": ("cycles", 1.0),
+        "constant_life": ("cycles", 1.0),
+        "coffin": ("value", 0.5),
+    },
+    "rupture_life": {
+        "rupture": ("time", 1.0),
+        "rupture_master": ("time_unit", 1.0),
+        "rupture_fit": ("time_unit", 1.0),
+        "notched_rupture_fit": ("time_unit", 1.0),
+    },
+}
 
 
 @dataclass(frozen=True)
@@ -35,6 +52,19 @@ class Material:
         if missing := self.lacks(needs):
             raise ConfigError(f"{self.file}: {self.name} has no [{'], ['.join(missing)}], which {user} needs.")
         return tuple(next(name for name in need.split(" or ") if name in self.properties) for need in needs)
+
+    def living_longer(self, factors: dict[str, float]) -> "Material":
+        """The material with each of its `LIVES` multiplied."""
+        properties = dict(self.properties)
+        for life, factor in factors.items():
+            for name in LIVES[life].keys() & properties.keys():
+                curve, (key, power) = properties[name], LIVES[life][name]
+                if key in curve.columns:
+                    curve = replace(curve, columns=curve.columns | {key: tuple(curve[key] * factor**power)})
+                else:
+                    curve = replace(curve, constants=curve.constants | {key: curve.constants[key] * factor**power})
+                properties[name] = curve
+        return replace(self, properties=properties)
 
     def by_temperature(self, name: str, column: str = "value") -> ByTemperature:
         return ByTemperature(self.properties[name]["temperature"], self.properties[name][column])

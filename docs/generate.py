@@ -10,10 +10,11 @@ from pathlib import Path
 from pydantic import BeforeValidator
 
 from enginelife import api
-from enginelife.configs import design, fleet, properties, schema, stand
+from enginelife.configs import design, fleet, mission, properties, schema, stand
 from enginelife.configs.units import Kind
 from enginelife.methods.base import FleetMethod
 from enginelife.methods.catalog import METHODS, Case
+from enginelife.methods.sweep import SweepSettings
 from enginelife.store.tables import SAMPLES_VIEW, TABLES
 
 HERE = Path(__file__).parent
@@ -74,11 +75,12 @@ def configuration():
         ("`[stands.NAME]`", stand.Stand),
         ("`[parts.SERIAL]`", fleet.Part),
         ('`[records."ENGINE/FILE"]`', fleet.Correction),
+        ("`[missions.NAME]`", mission.Mission),
         ("`[designs.NAME]`", design.Design),
         ("`[designs.NAME.reference_point]`", design.ReferencePoint),
     ):
         lines += nested(title, model)
-    lines += ["## Cases", "", *keys("Top level of a case", Case), "## Methods", ""]
+    lines += ["## Cases", "", *keys("Top level of a case", Case), *nested("`[sweep]`", SweepSettings), "## Methods", ""]
     for name, method in METHODS.items():
         lines += nested(f"`[{name}]`", method.Table)
         lines += nested(f"`[load]` of a `{name}` case", method.CaseLoad)

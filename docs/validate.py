@@ -6,11 +6,15 @@ import tomllib
 from importlib.resources import files
 from pathlib import Path
 
+import numpy as np
 from generate import HERE, renewed
 
 from enginelife import api
 from enginelife.api.cases import as_row
+from enginelife.configs.material import find_material, load_material
+from enginelife.methods.base import Context
 from enginelife.methods.catalog import assess_table
+from enginelife.methods.section import Burn, ChannelSection, SectionSettings
 
 CASES = HERE.parent / "tests" / "data" / "cases"
 EXAMPLES = Path(str(files("enginelife.configs.examples")))
@@ -166,7 +170,47 @@ def elevated_temperature():
     return section("Creep and fatigue (NASA CR-124232)", intro, rows)
 
 
-SECTIONS = [ligament, vessels, disk, elevated_temperature]
+def chamber_section():
+    def cycle(psi):
+        material = load_material(find_material("narloy-z", HERE))
+        sizes = {
+            "width": 0.0664,
+            "thickness": 0.035,
+            "rib_width": 0.05,
+            "channel_height": 0.05,
+            "closeout_thickness": 0.05,
+        }
+        table = {name: f"{size} in" for name, size in sizes.items()} | {"closeout": "rigid", "refinement": 2}
+        wall = ChannelSection(SectionSettings(**table), material, Context(HERE, ()))
+        faces = {"hot_wall_temperature": "1325 degF", "cold_wall_temperature": "1325 degF"}
+        burn = Burn(
+            coolant_pressure=f"{psi} psi", duration="240 s", ramp="0.1 s", closeout_temperature="460 degF", **faces
+        )
+        found = wall.model.run(wall.model.new(), wall.burning(burn), 1e-4)
+        hot = (found.time >= 0.1) & (found.time < 240.11)
+        stress = found.stress[hot, np.argmin(np.hypot(*wall.mesh.points)), 0]
+        return wall.model.bulge(found.end.displacement), found.time[hot] - 0.1, stress
+
+    (bulge, time, stress), low = cycle(3000), cycle(547)[2]
+    beam = 3 * KSI * (0.0664 + 0.05 / 2) ** 2 / (4 * 0.035**2)
+    panel = [run(EXAMPLES / "panel.toml", continuum_damage__computed_cycles=count)["cycles"] for count in (2, 10, 2000)]
+    rows = [
+        ("3,000 psi: bulge in one cycle, mil", 0.34, f"{bulge / MIL:.2f}"),
+        ("3,000 psi: the hot face turns to tension after, s", "about 1", f"{time[np.argmax(stress > 0)]:.1f}"),
+        ("3,000 psi: its stress at 240 s, over a clamped beam's first", "about 0.8", f"{stress[-1] / beam:.2f}"),
+        ("547 psi: its stress at 240 s, ksi", "compressive", f"{low[-1] / KSI:.1f}"),
+        ("DLR's panel, from two cycles", 32, f"{panel[0]}, with assumed dimensions"),
+        ("The same, from ten", "–", panel[1]),
+        ("The same, from all cycles", "34; the test gave 87", panel[2]),
+    ]
+    intro = """Section 5 of CR-168261 has lost its figures, so the supports are assumed: a rib 0.05 in high on a rigid closeout
+at 460 °F, a ligament at 1325 °F throughout, both sides kept plane, and ramps of 0.1 s. The DLR paper gives no dimensions
+or loads, so only the ratio of the two lives can be compared. The tests also hold the material point against NEML and a
+stiff solver, and the section against closed forms and, within 3%, CalculiX."""
+    return section("The section model (NASA CR-168261, section 5; DLR)", intro, rows)
+
+
+SECTIONS = [ligament, vessels, disk, elevated_temperature, chamber_section]
 
 if __name__ == "__main__":
     (HERE / "validation.md").write_text(

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..methods.base import Counted, Load, Outlook, Usage
+from ..methods.base import Counted, Load, Measurement, Outlook, Usage
 from ..methods.catalog import Station
+from ..records.dates import utc
 from ..records.flags import Flag
 from ..store.files import DamagedFile, read_parquet, write_parquet
 from ..store.store import DAMAGE, Store
@@ -17,7 +18,7 @@ from .history import Account
 from .replay import replay
 
 # The tables that every account adds rows to.
-ACCOUNT_TABLES = ("damage", "measures", "cycles", "flags")
+ACCOUNT_TABLES = ("damage", "measures", "cycles", "flags", "inspections")
 # A life used of exactly 1 must not be missed by rounding.
 LIMIT = 1 - 1e-12
 _SCHEMA = pa.schema([(name, pa.list_(pa.struct(TABLES[name].schema))) for name in ACCOUNT_TABLES])
@@ -62,7 +63,7 @@ class _Rows:
         where["firing"] = load.firing if load else None
         shared = {"life_used": usage.life_used, "estimated": load is not None and _is_estimated(load)}
         for mode, total in usage.by_mode.items():
-            if load or usage.life_used:
+            if self.step or usage.life_used:
                 share = total - self.before.get(mode, 0.0)
                 self.tables["damage"].append({**where, **shared, "mode": mode, "share": share, "total": total})
         self.tables["measures"] += [
@@ -72,6 +73,11 @@ class _Rows:
         if counted is not None:
             self.tables["cycles"].append({**where, "quantity": counted.quantity})
             self.counted.append(counted)
+
+    def inspect(self, found: Measurement, predicted: float, taken: float) -> None:
+        figures = {"measured": found.value, "error": found.error, "predicted": predicted, "taken": taken}
+        where = {**self.owner, "step": self.step, "date": utc(found.date), "measure": found.measure}
+        self.tables["inspections"].append({**where, **figures, "may_lower": found.may_lower})
 
     def bundle(self) -> pa.Table:
         tables = {name: TABLES[name].of_rows(rows) for name, rows in self.tables.items()}
@@ -93,12 +99,11 @@ def _is_estimated(load: Load) -> bool:
     return any(flag.code == "estimated" for flag in load.flags)
 
 
-def outlook(method: Station, state: Any, loads: list[Load]) -> Outlook | None:
-    """For repeats of the most damaging of these loads."""
+def worst_load(method: Station, state: Any, loads: list[Load]) -> tuple[Load, Outlook] | None:
+    """The most damaging of these loads, and the outlook for its repeats."""
     candidates = {id(load): load for load in method.severest(state, loads)} if loads else {}
-    return min(
-        (method.survive(state, [load]) for load in candidates.values()), key=lambda each: each.order, default=None
-    )
+    outlooks = ((load, method.survive(state, [load])) for load in candidates.values())
+    return min(outlooks, key=lambda each: each[1].order, default=None)
 
 
 def evaluate_damage(store: Store, account: Account) -> bool:
@@ -111,17 +116,23 @@ def evaluate_damage(store: Store, account: Account) -> bool:
     usage = method.usage(state)
     rows.book(usage, None, None, None)
     rows.flag(method.assumptions(), None, None)
-    ended_by, booked = usage.mode if usage.life_used >= LIMIT else None, []
+    ended_by = usage.mode if usage.life_used >= LIMIT else None
+    booked: list[Load] = []
     cached = [stay.strain_key for stay in account.stays]
     for step in replay(store, account):
-        rows.flag(step.flags, step.record, step.load.firing)
+        rows.flag(step.flags, step.record, step.load.firing if step.load else None)
         cached += filter(None, [step.cached_as])
-        if step.load.values:
-            state, usage = step.state, method.usage(step.state)
-            rows.book(usage, step.record, step.load, step.counted)
-            ended_by = ended_by or (usage.mode if usage.life_used >= LIMIT else None)
-            booked.append(step.load)
-    ahead = Outlook(0, ended_by) if ended_by else outlook(method, state, booked)
+        if step.load and not step.load.values:
+            continue
+        usage = method.usage(step.state)
+        rows.book(usage, step.record, step.load, step.counted)
+        if step.measurement:
+            rows.inspect(step.measurement, method.predicted(state), method.predicted(step.state))
+        state = step.state
+        ended_by = (ended_by or usage.mode) if usage.life_used >= LIMIT else None
+        booked += filter(None, [step.load])
+    worst = None if ended_by else worst_load(method, state, booked)
+    ahead = Outlook(0, ended_by) if ended_by else worst[1] if worst else None
     flags_raised = rows.tables["flags"]
     verdict = Verdict(
         usage.life_used,

@@ -1,5 +1,6 @@
 """Each part's history: the records of the engines that it was on, while it was on them."""
 
+import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from functools import cached_property
 from ..configs.fleet import FleetConfig
 from ..configs.schema import Settings, mistake
 from ..configs.stand import CHAMBER, FIXED_CHANNELS
+from ..methods.base import Measurement
 from ..methods.catalog import Fleet, Station, station_name
 from ..records.dates import DAY
 from ..records.flags import Flag
@@ -47,24 +49,27 @@ class Stay:
     strain_key: str
     skipped: tuple[int, ...]
     samples_lost: bool
+    # The measurements that were made since the record before.
+    after: tuple[Measurement, ...] = ()
 
 
 @dataclass(frozen=True)
 class Account:
-    """What one method has to book on one part."""
+    """What one method has to book on one part. `measurements` are all of them, by date."""
 
     part: str
     station: Keyed
     prior: Settings
     stays: list[Stay]
+    measurements: list[Measurement]
 
     @cached_property
     def settings(self) -> str:
-        return key(self.station.settings, self.prior)
+        return key(self.station.settings, self.prior, self.measurements)
 
     @cached_property
     def key(self) -> str:
-        stays = [(stay.record, stay.strain_key, stay.skipped, stay.samples_lost) for stay in self.stays]
+        stays = [(stay.record, stay.strain_key, stay.skipped, stay.samples_lost, stay.after) for stay in self.stays]
         return key(self.part, self.settings, stays, code_key(METHODS))
 
 
@@ -106,8 +111,10 @@ def histories(fleet: Fleet, bookings: list[Booking], lost: set[str]) -> list[His
     result = []
     for serial, part in fleet.config.settings.parts.items():
         history = _follow(fleet.config, serial, by_engine)
-        for station, prior in zip(stations[part.design], fleet.priors[serial], strict=True):
-            history.accounts.append(Account(serial, station, prior, _stays(history, station, lost)))
+        for station, prior, measured in zip(
+            stations[part.design], fleet.priors[serial], fleet.measurements[serial], strict=True
+        ):
+            history.accounts.append(Account(serial, station, prior, _stays(history, station, lost, measured), measured))
         result.append(history)
     return result
 
@@ -144,7 +151,7 @@ def _concerns(booking: Booking, design: str) -> bool:
     return designs is None or design in designs
 
 
-def _stays(history: History, station: Keyed, lost: set[str]) -> list[Stay]:
+def _stays(history: History, station: Keyed, lost: set[str], measured: list[Measurement]) -> list[Stay]:
     method, stays = station.method, []
     passed_over = None
     for booking in history.bookings:
@@ -161,7 +168,15 @@ def _stays(history: History, station: Keyed, lost: set[str]) -> list[Stay]:
             history.flags.append((booking.record, Flag("firings_unknown", f"{survey.doubt}.", "unknown")))
         gone = any(source.samples in lost for source in survey.sources)
         skipped = tuple(sorted(booking.booked_elsewhere))
-        stays.append(Stay(booking.record, survey, station.strain_key(survey), skipped, gone))
+        # A record that may have come after a measurement is booked after it.
+        latest = (
+            math.inf if booking.date is None else booking.date + (DAY - 1 if booking.whole_day else survey.duration)
+        )
+        due, measured = (
+            tuple(each for each in measured if each.date <= latest),
+            [each for each in measured if each.date > latest],
+        )
+        stays.append(Stay(booking.record, survey, station.strain_key(survey), skipped, gone, due))
     if passed_over and not stays:
         message = f"No record of its engine has {CHAMBER}, which {station_name(method)} needs."
         history.flags.append((passed_over, Flag("firings_unknown", message, "unknown")))

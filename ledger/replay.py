@@ -4,44 +4,54 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ..methods.base import Counted, Load
+from ..methods.base import Counted, Load, Measurement
 from ..methods.catalog import Station
 from ..records.flags import Flag
 from ..store.arrays import load_loads, save_loads
 from ..store.files import DamagedFile
 from ..store.keys import METHODS, code_key, key
 from ..store.store import Store
-from .history import Account
+from .history import Account, Stay
 from .strain import loads_of
 
 
 @dataclass(frozen=True)
 class Step:
-    """A load and the state after it. One without values is unknown, and changes nothing."""
+    """A load, or else a measurement, and the state after it. A load without values is unknown, and changes nothing."""
 
-    record: str
-    load: Load
+    record: str | None
+    load: Load | None
     state: Any
     flags: list[Flag]
     counted: Counted | None = None
     cached_as: str | None = None
+    measurement: Measurement | None = None
 
 
 def replay(store: Store, account: Account) -> Iterator[Step]:
     method = account.station.method
     state, chain = method.start(account.prior), key(account.settings, code_key(METHODS))
+    for stay, each in _events(store, account):
+        if isinstance(each, Measurement):
+            state = method.inspected(state, each)
+            yield Step(None, None, state, [], measurement=each)
+            continue
+        assert stay is not None
+        flags: list[Flag] = []
+        counted = None
+        if each.values and method.costly:
+            chain = key(chain, stay.strain_key, each.firing)
+            state, flags = _cached(store, chain, method, state, each)
+        elif each.values:
+            state, flags, counted = method.advance(state, each)
+        yield Step(stay.record, each, state, [*each.flags, *flags], counted, chain if method.costly else None)
+
+
+def _events(store: Store, account: Account) -> Iterator[tuple[Stay | None, Load | Measurement]]:
     for stay in account.stays:
-        for load in loads_of(store, stay, method):
-            if not load.values:
-                step = Step(stay.record, load, state, list(load.flags))
-            elif method.costly:
-                chain = key(chain, stay.strain_key, load.firing)
-                state, flags = _cached(store, chain, method, state, load)
-                step = Step(stay.record, load, state, [*load.flags, *flags], cached_as=chain)
-            else:
-                state, flags, counted = method.advance(state, load)
-                step = Step(stay.record, load, state, [*load.flags, *flags], counted)
-            yield step
+        yield from ((stay, each) for each in stay.after)
+        yield from ((stay, each) for each in loads_of(store, stay, account.station.method))
+    yield from ((None, each) for each in account.measurements[sum(len(stay.after) for stay in account.stays) :])
 
 
 def _cached(store: Store, name: str, method: Station, state: Any, load: Load) -> tuple[Any, list[Flag]]:

@@ -1,7 +1,6 @@
 """The ledger's tables, from the bookings and each method's verdict."""
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
@@ -34,7 +33,7 @@ def ledger_tables(
         accounts = [read_account(store, account) for account in history.accounts]
         bundles += [bundle for bundle, _ in accounts]
         verdicts = [verdict for _, verdict in accounts]
-        parts.append(_part(config, history, verdicts))
+        parts.append(part_row(config, history, verdicts))
         methods += _methods(config, history, verdicts)
         flags += [flag_row(flag, record, part=history.part) for record, flag in dict.fromkeys(history.flags)]
     rows = {
@@ -141,7 +140,7 @@ def _methods(config: FleetConfig, history: History, verdicts: list[Verdict]) -> 
         }
 
 
-def _part(config: FleetConfig, history: History, verdicts: list[Verdict]) -> Row:
+def part_row(config: FleetConfig, history: History, verdicts: list[Verdict]) -> Row:
     part = config.settings.parts[history.part]
     life_used = max(verdict.life_used for verdict in verdicts)
     governing, account = min(
@@ -155,11 +154,10 @@ def _part(config: FleetConfig, history: History, verdicts: list[Verdict]) -> Row
     facts = [verdict.facts_if_incomplete if unknown else verdict.facts for verdict in verdicts]
     firings = [firing for booking in history.bookings for _, firing in booking.firings]
     own_flags = [flag for booking in history.bookings for flag in _flags(booking)] + [flag for _, flag in history.flags]
-    now = time.time()
     return {
         "part": history.part,
         "design": part.design,
-        "engine": next((on.engine for on in config.periods(history.part) if on.start <= now < on.until), None),
+        "engine": config.engine_now(history.part),
         "firings": len(firings),
         "hot_time_s": sum(firing.duration for firing in firings),
         "life_used": life_used,

@@ -42,11 +42,11 @@ def calculate_strain(store: Store, job: StrainJob) -> int:
     if missing:
         record = stored_record(store, job.survey)
         for name in missing:
-            save_loads(store, name, _checked(job.wanted[name], record))
+            save_loads(store, name, checked_loads(job.wanted[name], record))
     return len(missing)
 
 
-def _checked(method: Station, record: Record) -> list[Load]:
+def checked_loads(method: Station, record: Record) -> list[Load]:
     with np.errstate(all="ignore"):
         loads = method.strain(record)
     return [
@@ -64,6 +64,6 @@ def loads_of(store: Store, stay: Stay, method: Station) -> list[Load]:
     except DamagedFile:
         if stay.samples_lost:
             return [Load.unknown(None, "Its samples are lost")]
-        loads = _checked(method, stored_record(store, stay.survey))
+        loads = checked_loads(method, stored_record(store, stay.survey))
         save_loads(store, stay.strain_key, loads)
     return [load for load in loads if load.firing not in stay.skipped]

@@ -2,18 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Self, TypeVar, cast
 
+import numpy as np
 from pydantic import Field
 
 from ..configs import units
 from ..configs.design import ReferencePoint
 from ..configs.errors import ConfigError, closest
-from ..configs.material import Material
+from ..configs.material import LIVES, Material
 from ..configs.schema import Settings, Text, check, mistake
-from ..models.arrays import Floats
+from ..models.arrays import Floats, Mask
 from ..records.flags import Flag
 from ..records.record import Record
 from ..records.signals.firings import Firing
@@ -109,6 +110,39 @@ class Outlook:
 
 
 @dataclass(frozen=True)
+class Measurement:
+    """What an inspection found of one of a method's measures. `date` is in seconds since 1970."""
+
+    measure: str
+    date: float
+    value: float
+    error: float
+    may_lower: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A part's past, what it is to go through once, and the mission that it then repeats."""
+
+    history: Sequence[Load | Measurement]
+    first: Sequence[Load]
+    mission: Sequence[Load]
+
+
+@dataclass(frozen=True)
+class Draws:
+    """For each of so many samples, what is added to each dimension, and what each life is multiplied by."""
+
+    count: int
+    dimensions: dict[str, Floats]
+    lives: dict[str, Floats]
+
+    def where(self, chosen: Mask) -> "Draws":
+        kept = ({name: each[chosen] for name, each in group.items()} for group in (self.dimensions, self.lives))
+        return Draws(int(chosen.sum()), *kept)
+
+
+@dataclass(frozen=True)
 class Result:
     """One step of a case's calculation. The key ends in its SI unit."""
 
@@ -201,6 +235,10 @@ class FleetMethod(Method[Stationed], Generic[Stationed, State]):
     by_firing: bool = True
     # Whether `advance` takes so long that its states are cached. They are then named tuples of flat arrays.
     costly: ClassVar[bool] = False
+    # Whether its `sample` takes all samples at once, and not one by one.
+    samples_together: ClassVar[bool] = False
+    # The measure that an inspection can find.
+    inspectable: ClassVar[str | None] = None
 
     @abstractmethod
     def needs(self) -> dict[str, units.Kind | None]:
@@ -256,6 +294,43 @@ class FleetMethod(Method[Stationed], Generic[Stationed, State]):
         after = [self.usage(self.advance(state, load)[0]).by_mode for load in loads]
         worst = {max(range(len(loads)), key=lambda place: after[place][mode]) for mode in after[0]}
         return [loads[place] for place in sorted(worst)]
+
+    def inspected(self, state: State, measurement: Measurement) -> State:
+        """The state that a measurement shows, at the worse end of its error: if worse, or if it may lower life used."""
+        raise NotImplementedError
+
+    def predicted(self, state: State) -> float:
+        """What an inspection should find, without the life factor."""
+        raise NotImplementedError
+
+    def dimensions(self) -> dict[str, float]:
+        """The settings that may scatter."""
+        return {}
+
+    def lives(self) -> set[str]:
+        """Which of `fatigue_life` and `rupture_life` it feels."""
+        return {life for life, curves in LIVES.items() if not curves.keys().isdisjoint(self.properties)}
+
+    def varied(self, dimensions: dict[str, float], lives: dict[str, float]) -> Self:
+        """The method for one sample."""
+        sizes = {name: size + dimensions.get(name, 0.0) for name, size in self.dimensions().items()}
+        material = self.context.material and self.context.material.living_longer(lives)
+        return type(self)(self.settings.model_copy(update=sizes), replace(self.context, material=material))
+
+    def sample(self, prior: Any, draws: Draws, planned: Callable[[Self | None], Plan]) -> Floats:
+        """The missions that each sample survives. `planned` strains the records anew for a method that it is given."""
+        shared, remaining = planned(None), np.zeros(draws.count)
+        for place in range(draws.count):
+            own = (
+                {name: float(each[place]) for name, each in group.items()} for group in (draws.dimensions, draws.lives)
+            )
+            method = self.varied(*own)
+            plan = shared if method.strain_inputs() == self.strain_inputs() else planned(method)
+            state = method.start(prior)
+            for each in (*plan.history, *plan.first):
+                state = method.advance(state, each)[0] if isinstance(each, Load) else method.inspected(state, each)
+            remaining[place] = method.survive(state, plan.mission).order
+        return remaining
 
     def facts(self, state: State, complete: bool) -> dict[str, float]:
         """Its own columns of `status`."""

@@ -1,17 +1,19 @@
 """The table of life methods, and the checking of designs and cases against it."""
 
+import math
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from ..configs.design import Design
 from ..configs.errors import closest
 from ..configs.fleet import FleetConfig, load_fleet_config
 from ..configs.material import Material, find_material, load_material
 from ..configs.schema import LifeFactor, Settings, Text, check, mistake, parse_toml, read_text
-from .base import Assessment, Context, FleetMethod, Method
+from .base import Assessment, Context, FleetMethod, Measurement, Method
 from .continuum_damage import ContinuumDamage
 from .crack_growth import CrackGrowth
 from .creep_spectrum import CreepSpectrum
@@ -20,6 +22,7 @@ from .equivalent_cycles import EquivalentCycles
 from .fatigue import Fatigue
 from .ligament import Ligament
 from .limits import Limits
+from .scatter import Spread, checked_spread
 from .thermal_fatigue import ThermalFatigue
 
 METHODS: dict[str, type[Method[Any]]] = {
@@ -51,16 +54,20 @@ class Case(Settings):
     """The part must survive its load this many times over."""
     load: dict[str, Any]
     """What the method takes as its load."""
+    sweep: dict[str, Any] = Field(default_factory=dict)
+    """The ranges for `enginelife sweep`."""
 
 
 @dataclass(frozen=True)
 class Fleet:
-    """A fleet with every table checked. `priors` holds, for each part, one prior for each station of its design."""
+    """A fleet with every table checked. A part has a prior, and measurements, for each station of its design."""
 
     config: FleetConfig
     materials: dict[Path, Material]
     stations: dict[str, list[Station]]
     priors: dict[str, list[Settings]]
+    measurements: dict[str, list[list[Measurement]]]
+    spreads: dict[str, Spread]
 
 
 def station_name(station: Station) -> str:
@@ -72,7 +79,14 @@ def load_fleet(folder: Path) -> Fleet:
     materials: dict[Path, Material] = {}
     stations = {name: _stations(config, name, design, materials) for name, design in config.settings.designs.items()}
     priors = {serial: _priors(config, serial, stations[part.design]) for serial, part in config.settings.parts.items()}
-    return Fleet(config, materials, stations, priors)
+    measurements = {
+        serial: _measurements(config, serial, stations[part.design]) for serial, part in config.settings.parts.items()
+    }
+    spreads = {
+        name: checked_spread(design.scatter, stations[name], Context(config.file, ("designs", name, "scatter")))
+        for name, design in config.settings.designs.items()
+    }
+    return Fleet(config, materials, stations, priors, measurements, spreads)
 
 
 def _material(name: str | None, file: Path, place: tuple[str, ...], known: dict[Path, Material]) -> Material | None:
@@ -125,6 +139,27 @@ def _priors(config: FleetConfig, serial: str, stations: list[Station]) -> list[S
         check(station.Prior, given.get(key, {}), config.file, *place, key)
         for station, key in zip(stations, keys, strict=True)
     ]
+
+
+def _measurements(config: FleetConfig, serial: str, stations: list[Station]) -> list[list[Measurement]]:
+    found: list[list[Measurement]] = [[] for _ in stations]
+    for number, each in enumerate(config.settings.parts[serial].inspections):
+        name, place = "crack_depth" if each.thickness is None else "thickness", ("parts", serial, "inspections", number)
+        measurement = Measurement(f"{name}_m", config.epoch(each.date), getattr(each, name), each.error, each.may_lower)
+        able = [
+            at
+            for at, station in enumerate(stations)
+            if station.inspectable == measurement.measure and each.station in (None, station.settings.station)
+        ]
+        if len(able) != 1:
+            cause = "needs its station" if able else f"its design has no method, at that station, that follows {name}"
+            raise mistake(config.file, place, cause)
+        if measurement.value > 1.5 * stations[able[0]].dimensions().get(name, math.inf):
+            raise mistake(config.file, (*place, name), "is far above the thickness as built. Is its unit right?")
+        if measurement.date > time.time() + 86400:
+            raise mistake(config.file, (*place, "date"), "lies in the future")
+        found[able[0]].append(measurement)
+    return [sorted(each, key=lambda measurement: measurement.date) for each in found]
 
 
 def assess_case(file: Path) -> Assessment:

@@ -120,7 +120,8 @@ class ContinuumDamage(FleetMethod[ContinuumSettings, Wall]):
         return self.section.materials[1].properties
 
     def strain(self, record: Record) -> list[Load]:
-        slab = self.point and cooled_wall.reference_slab(self.point, self.material, self.section.settings.thickness)
+        thickness = self.section.settings.thickness
+        slab = cooled_wall.reference_slab(self.point, self.material, thickness) if self.point else None
         wall = cooled_wall.CooledWall(record, self.channel, self.problem, self.point, slab)
         return wall.loads(section_loads.thinned)
 
@@ -137,7 +138,7 @@ class ContinuumDamage(FleetMethod[ContinuumSettings, Wall]):
         if like and state.counts[1] >= (self.settings.computed_cycles or 2):
             message = "It is like the last firings that were computed, which are extended."
             return self._extended(state, 1), [*flags, Flag("extended", message)], None
-        drive = self.section.recorded(values["time"], *(values[name] for name in section_loads.PRESSURES), walls)
+        drive = self.section.recorded(values["time"], values["chamber_pressure"], values["coolant_pressure"], walls)
         try:
             after = self._computed(state, drive, self.context.life_factor)[0]
         except NotConverged as error:
@@ -180,7 +181,7 @@ class ContinuumDamage(FleetMethod[ContinuumSettings, Wall]):
         return self._damaged(after, repeats, factor or self.context.life_factor)
 
     def _damaged(self, state: Wall, repeats: int, factor: float) -> Wall:
-        """Book the state's loop. A life factor multiplies brittle damage, and the mean ratchet after the first firing."""
+        """Book the state's loop. A life factor multiplies brittle damage, and the ratchet after the first firing."""
         rows, firings = state.loop.reshape(-1, state.ductile.size), state.counts[0]
         strain, temperature = np.split(rows[2:], 2)
         further = (factor - 1) * np.maximum(state.ratchet, 0.0) * firings / max(firings - 1, 1)
@@ -193,6 +194,10 @@ class ContinuumDamage(FleetMethod[ContinuumSettings, Wall]):
         by_mode = {"ductile": state.ductile[point] / self.failure, "brittle": state.brittle[point] / self.failure}
         measures = {"bulge_m": float(self.section.model.bulge(state.displacement))}
         return Usage(float(sum(by_mode.values())), max(by_mode, key=lambda each: by_mode[each]), by_mode, measures)
+
+    def dimensions(self) -> dict[str, float]:
+        sizes = (*_LIGAMENT, "channel_height", "closeout_thickness")
+        return {name: getattr(self.section.settings, name) for name in sizes}
 
     def severest(self, state: Wall, loads: Sequence[Load]) -> list[Load]:
         return section_loads.severest(list(loads))
@@ -249,7 +254,8 @@ class ContinuumDamage(FleetMethod[ContinuumSettings, Wall]):
         section, drive = self.section, self.section.burning(load)
         self.use(*(["conductivity"] if load.coolant_film else []))
         state = self.start(ContinuumPrior())
-        damages, responses = [Damage(state.ductile, state.brittle)], []
+        damages = [Damage(state.ductile, state.brittle)]
+        responses: list[Response] = []
         while len(damages) <= (self.settings.computed_cycles or 2) and damages[-1].total.max() < self.failure:
             try:
                 state, response = self._computed(state, drive, 1.0)

@@ -1,6 +1,7 @@
 """Growth of a weld crack in a vessel, by a share of its plastic zone in each cycle (NASA CR-120742)."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..configs.schema import Amount, Length, Number, Positive, Pressure, Setting
 from ..models import crack_growth as model
 from ..models.arrays import Floats
 from ..records.flags import Flag
-from .base import Assessment, Context, Result, Usage
+from .base import Assessment, Context, Measurement, Result, Usage
 from .charts import Chart, Series
 from .vessel import Vessel, VesselMethod, VesselSettings
 
@@ -73,6 +74,7 @@ class CrackGrowth(VesselMethod[CrackSettings]):
     name = "crack_growth"
     Table, Prior, CaseLoad = CrackSettings, CrackPrior, Pressurisation
     PROPERTIES = ("yield_strength", "ultimate_strength")
+    inspectable = "crack_depth_m"
 
     @classmethod
     def completed(cls, table: dict[str, Any], context: Context) -> dict[str, Any]:
@@ -127,9 +129,20 @@ class CrackGrowth(VesselMethod[CrackSettings]):
         grown = math.log(max(prior.depth or 0.0, self.initial) / self.initial)
         return Vessel(max(grown, prior.life_used * math.log(self.final / self.initial)), np.empty(0))
 
+    def inspected(self, state: Vessel, measurement: Measurement) -> Vessel:
+        grown = math.log(max((measurement.value + measurement.error) / self.initial, 1.0))
+        return replace(state, closed=(grown if measurement.may_lower else max(grown, state.wear)) - state.open_wear)
+
+    def predicted(self, state: Vessel) -> float:
+        return self.initial * math.exp(min(state.wear, 50.0))
+
+    def dimensions(self) -> dict[str, float]:
+        end = "final_depth" if self.settings.final_depth else "wall_thickness"
+        return {name: size for name in ("initial_depth", end) if (size := getattr(self.settings, name))}
+
     def usage(self, state: Vessel) -> Usage:
         used = state.wear * self.context.life_factor / math.log(self.final / self.initial)
-        return Usage.of_worst({self.name: used}, {"crack_depth_m": self.initial * math.exp(min(state.wear, 50.0))})
+        return Usage.of_worst({self.name: used}, {"crack_depth_m": self.predicted(state)})
 
     def levels(self) -> dict[str, dict[str, float]]:
         return {"crack_depth_m": {"final depth": self.final}}

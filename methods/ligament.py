@@ -1,7 +1,7 @@
 """Ratcheting, fatigue and creep rupture of a cooling channel's ligament (NASA CR-168261)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -22,6 +22,7 @@ from ..configs.schema import (
 )
 from ..models import ligament_damage as damage
 from ..models import ligament_strain as model
+from ..models.arrays import Floats
 from ..models.curves import CurveFamily
 from ..models.dwell import Dwell, dwell
 from ..models.ligament_damage import Wear
@@ -29,8 +30,22 @@ from ..records.flags import Flag
 from ..records.record import Record
 from ..records.signals.firings import Firing
 from . import cooled_wall
-from .base import Assessment, Context, Counted, FleetMethod, Load, MethodSettings, Outlook, Result, Usage
+from .base import (
+    Assessment,
+    Context,
+    Counted,
+    Draws,
+    FleetMethod,
+    Load,
+    Measurement,
+    MethodSettings,
+    Outlook,
+    Plan,
+    Result,
+    Usage,
+)
 from .charts import Chart, Series
+from .ligament_samples import Ligaments
 
 _ELASTIC = ("youngs_modulus", "poissons_ratio", "thermal_expansion", "yield_strength")
 _MOST_ROWS = 2000
@@ -85,6 +100,7 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
     name = "ligament"
     Table, Prior, CaseLoad = LigamentSettings, LigamentPrior, LikeFirings
     PROPERTIES = (*_ELASTIC, "ultimate_strength", "norton", "strain_life", "rupture_master or rupture")
+    samples_together, inspectable = True, "thickness_m"
 
     def __init__(self, settings: LigamentSettings, context: Context) -> None:
         super().__init__(settings, context)
@@ -165,6 +181,9 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
         values = {
             "deflection": np.array([ratchet.deflection]),
             "strain_range": cycles.strain_range,
+            "inelastic_strain": ratchet.inelastic_strain,
+            "cycle_pressure": cycles.pressure,
+            "cycle_strength": self.alloy.yield_strength(cycles.hot_temperature),
             "span": np.array([cycles.cold_temperature.min(initial=1e4), cycles.hot_temperature.max(initial=0.0)]),
             "temperature": hot.temperature,
             "pressure": hot.load,
@@ -172,8 +191,9 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
         }
         return Load(number, values, tuple(flags)), ratchet
 
-    def _firing(self, load: Load) -> damage.Firing:
+    def firing(self, load: Load) -> damage.Firing:
         values = load.values
+        log_coefficient, exponent = self.alloy.creep.candidates(values["temperature"])
         return damage.Firing(
             load.scalar("deflection"),
             values["strain_range"],
@@ -182,18 +202,38 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
             values["duration"],
             self.alloy.modulus(values["temperature"]),
             self.rupture.log_lives(values["temperature"]),
-            *self.alloy.creep.candidates(values["temperature"]),
+            log_coefficient,
+            exponent,
+            np.log(damage.steady_stress_factor(exponent)),
         )
 
     def start(self, prior: LigamentPrior) -> Wear:
-        thinned = prior.life_used / damage.instability(self.wall, 1.0) + prior.thinning / damage.thinning(
-            self.wall, 1.0
-        )
+        return self.start_of(self.wall, prior)
+
+    def start_of(self, wall: damage.Wall, prior: LigamentPrior) -> Wear:
+        thinned = prior.life_used / damage.instability(wall, 1.0) + prior.thinning / damage.thinning(wall, 1.0)
         factor = self.context.life_factor
         return Wear(factor * thinned, factor * (prior.fatigue + prior.life_used), factor * prior.creep, 0.0)
 
+    def inspected(self, state: Wear, measurement: Measurement) -> Wear:
+        return self.measured(self.wall, state, measurement)
+
+    def measured(self, wall: damage.Wall, state: Wear, measurement: Measurement) -> Wear:
+        lost = max(wall.thickness - measurement.value + measurement.error, 0.0)
+        bulge = self.context.life_factor * lost / damage.thinning(wall, 1.0)
+        return state._replace(bulge=bulge if measurement.may_lower else max(bulge, state.bulge))
+
+    def predicted(self, state: Wear) -> float:
+        return damage.thicknesses(self.wall, state.bulge / self.context.life_factor)[0]
+
+    def dimensions(self) -> dict[str, float]:
+        return {name: getattr(self.settings, name) for name in ("width", "thickness", "rib_width")}
+
+    def sample(self, prior: LigamentPrior, draws: Draws, planned: Callable[[Any], Plan]) -> Floats:
+        return Ligaments(self, prior, draws).remaining(planned(None))
+
     def advance(self, state: Wear, load: Load) -> tuple[Wear, list[Flag], Counted | None]:
-        after, creep = damage.fire(self.wall, state, self._firing(load), self.context.life_factor)
+        after, creep = damage.fire(self.wall, state, self.firing(load), self.context.life_factor)
         ranges, low = load.values["strain_range"], load.values["strain_low"]
         return after, self._flags(after, creep, load), Counted("thermal_strain", low, low + ranges, np.ones(low.size))
 
@@ -229,7 +269,7 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
     def survive(self, state: Wear, mission: Sequence[Load]) -> Outlook:
         if len(mission) != 1:
             return super().survive(state, mission)
-        repeats, end = damage.survive(self.wall, state, self._firing(mission[0]), self.context.life_factor, True)
+        repeats, end = damage.survive(self.wall, state, self.firing(mission[0]), self.context.life_factor, True)
         return Outlook(None if math.isinf(repeats) else int(repeats), self.ending(state, end))
 
     def ending(self, start: Wear, end: Wear) -> str:
@@ -298,7 +338,7 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
 
     def _lives(self, load: Load) -> list[Result]:
         """Each life is the number of the firing in which the ligament fails, life factor included."""
-        new, firing, factor = self.start(LigamentPrior()), self._firing(load), self.context.life_factor
+        new, firing, factor = self.start(LigamentPrior()), self.firing(load), self.context.life_factor
         share = damage.instability(self.wall, firing.deflection) * factor
         necking = math.ceil(1 / share) if share > 1 / damage.LONGEST_LIFE else None
         survived = damage.survive(self.wall, new, firing, factor, False)[0]
@@ -319,7 +359,7 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
         ]
 
     def _table(self, load: Load) -> tuple[list[dict[str, Any]], list[Flag]]:
-        wear, firing = self.start(LigamentPrior()), self._firing(load)
+        wear, firing = self.start(LigamentPrior()), self.firing(load)
         rows: list[dict[str, Any]] = []
         flags: list[Flag] = []
         while wear.creep + wear.fatigue < 1 and len(rows) < _MOST_ROWS:

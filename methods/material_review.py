@@ -6,13 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from ..configs import units
+from ..configs import display, units
 from ..configs.material import Material
 from ..configs.properties import SHAPES, Property
 from .catalog import METHODS
 from .charts import Chart, Series
-
-_SUFFIX = {"Pa": "_pa", "K": "_k", "s": "_s"}
 
 
 def missing_by_method(material: Material) -> dict[str, list[str]]:
@@ -56,7 +54,7 @@ def doubts(material: Material) -> Iterator[str]:
 
 def column_key(column: str, kind: units.Kind) -> str:
     """A column's name with its SI unit."""
-    return column + _SUFFIX.get(kind.si, f" ({kind.si})" if kind.si else "")
+    return column + display.suffix_of(kind.si)
 
 
 def charts(material: Material) -> list[Chart]:
@@ -92,7 +90,10 @@ def _charts(material: Material, name: str, known: Property) -> list[Chart]:
         x, y = np.array(list(rows)).T[-2:]
         lines.append(
             Series(
-                ", ".join(f"{keys[column]} = {value:.4g}" for column, value in zip(columns, family, strict=False))
+                ", ".join(
+                    f"{column} {display.with_unit(keys[column], value, 'si')}"
+                    for column, value in zip(columns, family, strict=False)
+                )
                 or name,
                 x,
                 y,

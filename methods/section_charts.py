@@ -17,8 +17,8 @@ def charts(section: ChannelSection, responses: list[Response], damage: Floats, p
     everywhere = np.full(mesh.liner, np.nan)
     everywhere[section.judged] = damage
     edge = mesh.outline()
-    outline = [Series("as built", *mesh.nodes[::-1, edge], "faint")]
-    critical = Series("critical point", *mesh.points[::-1, [point]], "points")
+    outline = [Series("as built", mesh.nodes[1, edge], mesh.nodes[0, edge], "faint")]
+    critical = Series("critical point", mesh.points[1, [point]], mesh.points[0, [point]], "points")
     maps = [
         ("Temperature in the burn", "temperature_k", last.temperature[end_of_burn]),
         ("Hoop stress at the end of the burn", "hoop_stress_pa", last.stress[end_of_burn, :, 0]),

@@ -116,5 +116,14 @@ class VesselMethod(FleetMethod[V, Vessel], Generic[V]):
             Counted("pressure_pa", low, high, np.ones(high.size)),
         )
 
+    def lives(self) -> set[str]:
+        return {"fatigue_life"}
+
+    def varied(self, dimensions: dict[str, float], lives: dict[str, float]) -> Self:
+        """A vessel has no curve: its life is multiplied as a whole."""
+        method = super().varied(dimensions, {})
+        method.context = replace(self.context, life_factor=self.context.life_factor / lives.get("fatigue_life", 1.0))
+        return method
+
     def leap(self, before: Vessel, after: Vessel, times: int) -> Vessel:
         return replace(after, closed=after.closed + times * (after.wear - before.wear))

@@ -117,8 +117,8 @@ def loop_of_two(brittle: BrittleLaw, first: PointCycle, second: PointCycle) -> L
     """
     loop = lone_loop(brittle, second)
     loop = loop._replace(growth=np.maximum(loop.brittle - brittle(first), 0.0))
-    before_end = [cycle.time[-1] - cycle.time[1:] for cycle in (first, second)]
-    if first.time.size != second.time.size or not np.allclose(*before_end, rtol=1e-4, atol=1e-6 * np.ptp(second.time)):
+    one, other = (cycle.time[-1] - cycle.time[1:] for cycle in (first, second))
+    if one.size != other.size or not np.allclose(one, other, rtol=1e-4, atol=1e-6 * np.ptp(second.time)):
         return loop
     strain = second.hoop_strain[1:]
     return loop._replace(strain=strain, temperature=second.temperature[1:], drift=strain - first.hoop_strain[1:])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, kernel
+from .arrays import Floats, Indices, Mask, Real, kernel
 
 # Creep rupture counts once ∫dt/t_ss reaches this (section 3.2).
 CREEP_SCREEN = 0.1
@@ -28,7 +28,7 @@ class Wall(NamedTuple):
 
 class Firing(NamedTuple):
     """A firing's bulge, cycles and fatigue curve; and for each cell of its hot time, its pressure, duration, modulus,
-    rupture curve and candidate creep laws."""
+    rupture curve and candidate creep laws, each with the logarithm of its `steady_stress_factor`."""
 
     deflection: float
     strain_range: Floats
@@ -39,6 +39,7 @@ class Firing(NamedTuple):
     rupture_log_life: Floats
     log_coefficient: Floats
     exponent: Floats
+    log_steady: Floats
 
 
 class Wear(NamedTuple):
@@ -117,8 +118,7 @@ def fatigue_damage(wall: Wall, bulge: float, firing: Firing) -> float:
     return total
 
 
-@kernel
-def steady_stress_factor(exponent: float) -> float:
+def steady_stress_factor(exponent: Real) -> Real:
     """F of eq. 33: figure 10 is the straight line in 1/r through F(1) = 1 and F(6.65) = 0.8."""
     return 1 - 0.2 * (1 - 1 / exponent) / (1 - 1 / 6.65)
 
@@ -136,21 +136,21 @@ def creep_damage(wall: Wall, bulge: float, firing: Firing) -> Creep:
     fraction = redistribution = weighted_stress = weighted_slope = 0.0
     for cell in range(firing.duration.size):
         elastic = elastic_stress(wall, thinnest, max(firing.pressure[cell], 1.0))
-        fastest, log_stress, exponent = -np.inf, 0.0, 1.0
+        fastest, log_stress, exponent, log_elastic = -np.inf, 0.0, 1.0, np.log(elastic)
         for law in range(firing.exponent.shape[1]):
             r = firing.exponent[cell, law]
-            trial = np.log(steady_stress_factor(r) * elastic)
+            trial = firing.log_steady[cell, law] + log_elastic
             if firing.log_coefficient[cell, law] + r * trial > fastest:
                 fastest, log_stress, exponent = firing.log_coefficient[cell, law] + r * trial, trial, r
         redistribution += firing.duration[cell] * np.exp(fastest) * exponent * firing.modulus[cell] / (2.3 * elastic)
         rate, slope = _on_curve(wall.rupture_log_stress, firing.rupture_log_life[cell], log_stress)
         used = firing.duration[cell] * rate
         fraction += used
-        weighted_stress += used * np.exp(log_stress)
+        weighted_stress += used * log_stress
         weighted_slope += used * slope
     if redistribution < CREEP_SCREEN or fraction == 0.0:
         return Creep(0.0, redistribution, 0.0, 0.0)
-    return Creep(fraction, redistribution, weighted_stress / fraction, weighted_slope / fraction)
+    return Creep(fraction, redistribution, np.exp(weighted_stress / fraction), weighted_slope / fraction)
 
 
 @kernel
@@ -210,3 +210,41 @@ def survive(wall: Wall, wear: Wear, firing: Firing, life_factor: float, by_insta
         else:
             stride = np.floor(stride / 2)
     return np.inf, wear
+
+
+@kernel
+def _sized(wall: Wall, traits: Floats) -> Wall:
+    rest = wall.hardening_exponent, wall.stop_thinning, wall.fatigue_log_strain, wall.rupture_log_stress
+    return Wall(traits[0], traits[1], traits[2], *rest)
+
+
+@kernel
+def fire_many(
+    wall: Wall,
+    traits: Floats,
+    wears: Floats,
+    firing: Firing,
+    bulges: Floats,
+    which: Indices,
+    factor: float,
+    stride: float,
+) -> None:
+    """Apply a firing `stride` times to some rows of `wears`, in place. Each row has a bulge per firing of its own.
+
+    A row of `traits` is width, thickness, rib width, and the factors on fatigue life and rupture life.
+    """
+    for i in which:
+        own, wear = Firing(bulges[i], *firing[1:]), Wear(wears[i, 0], 0.0, 0.0, wears[i, 3])
+        sized = _sized(wall, traits[i])
+        after = (fire(sized, wear, own, factor) if stride == 1 else _apply(sized, wear, own, stride * factor))[0]
+        wears[i, 0], wears[i, 3] = after.bulge, after.area_damage
+        wears[i, 1] += after.fatigue / traits[i, 3]
+        wears[i, 2] += after.creep / traits[i, 4]
+
+
+@kernel
+def failed_many(wall: Wall, traits: Floats, wears: Floats, which: Indices) -> Mask:
+    failed = np.empty(which.size, dtype=np.bool_)
+    for place, i in enumerate(which):
+        failed[place] = _failed(_sized(wall, traits[i]), Wear(wears[i, 0], wears[i, 1], wears[i, 2], 0.0), True)
+    return failed

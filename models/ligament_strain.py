@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import rainflow
-from .arrays import Floats, Indices
+from .arrays import Floats, Indices, kernel
 from .curves import ByTemperature, thermal_strain
 from .dwell import Dwell
 from .norton import NortonTable, relaxed_stress
@@ -18,11 +18,11 @@ _CLAMPED_BEAM_FACTOR = np.array([0.250, 0.206, 0.170, 0.148, 0.133, 0.122, 0.114
 
 @dataclass(frozen=True)
 class Geometry:
-    """Ligament width ℓ, thickness 2H and rib width w, as built."""
+    """Ligament width ℓ, thickness 2H and rib width w, as built. Each may be a column, with a row for each sample."""
 
-    width: float
-    thickness: float
-    rib_width: float
+    width: float | Floats
+    thickness: float | Floats
+    rib_width: float | Floats
 
 
 @dataclass(frozen=True)
@@ -113,13 +113,29 @@ def shear_deflection(geometry: Geometry, inelastic_strain: Floats, pressure: Flo
     return inelastic_strain * pressure * geometry.width**2 / (2 * geometry.thickness * yield_strength)
 
 
-def creep_deflection(geometry: Geometry, creep: NortonTable, hot: Dwell) -> float:
-    """δ3 = B·t·ℓ²/(4H) · (p·ℓ²/16H²)^r · F̄(r) (eq. 24), summed over the hot time."""
+def creep_deflection(geometry: Geometry, creep: NortonTable, hot: Dwell) -> Floats:
+    """δ3 = B·t·ℓ²/(4H) · (p·ℓ²/16H²)^r · F̄(r) (eq. 24), summed over the hot time, for each geometry."""
     log_coefficient, exponent = creep.candidates(hot.temperature)
-    stress = np.maximum(hot.load, 1.0) * geometry.width**2 / (4 * geometry.thickness**2)
     factor = np.interp(exponent, np.arange(1, 11), _CLAMPED_BEAM_FACTOR)
-    rate = (np.exp(log_coefficient + exponent * np.log(stress)[:, None]) * factor).max(axis=1)
-    return float(rate @ hot.duration) * geometry.width**2 / (2 * geometry.thickness)
+    log_strain = (
+        log_coefficient + exponent * np.log(np.maximum(hot.load, 1.0))[:, None] + np.log(factor * hot.duration[:, None])
+    )
+    slenderness = np.ravel(geometry.width**2 / (4 * geometry.thickness**2))
+    strain = _fastest_summed(log_strain, exponent, np.log(slenderness))
+    return np.asarray(strain * slenderness * 2 * np.ravel(geometry.thickness))
+
+
+@kernel
+def _fastest_summed(log_strain: Floats, exponent: Floats, log_scale: Floats) -> Floats:
+    """For each scale on the stress, the sum over cells of the largest strain among a cell's laws."""
+    total = np.zeros(log_scale.size)
+    for sample in range(log_scale.size):
+        for cell in range(exponent.shape[0]):
+            fastest = -np.inf
+            for law in range(exponent.shape[1]):
+                fastest = max(fastest, log_strain[cell, law] + exponent[cell, law] * log_scale[sample])
+            total[sample] += np.exp(fastest)
+    return total
 
 
 def ratchet(geometry: Geometry, alloy: Alloy, cycles: ThermalCycles, hot: Dwell) -> Ratchet:
@@ -148,5 +164,5 @@ def ratchet(geometry: Geometry, alloy: Alloy, cycles: ThermalCycles, hot: Dwell)
         inelastic,
         bending_deflection(geometry, inelastic),
         shear_deflection(geometry, inelastic, cycles.pressure, yield_strength),
-        creep_deflection(geometry, alloy.creep, hot),
+        float(creep_deflection(geometry, alloy.creep, hot)[0]),
     )

@@ -25,7 +25,7 @@ class Channel(NamedTuple):
     closeout: float
 
 
-def _lines(spans: list[tuple[float, list[float]]], refinement: int) -> Floats:
+def _lines(spans: list[tuple[float, list[int]]], refinement: int) -> Floats:
     """Grid lines over spans that follow one another, each cut in the given proportions and then refined."""
     sizes = np.concatenate([length * np.array(cuts) / sum(cuts) for length, cuts in spans])
     return np.append(0.0, np.cumsum(np.repeat(sizes / refinement, refinement)))
@@ -35,7 +35,7 @@ class SectionMesh:
     def __init__(self, channel: Channel, refinement: int) -> None:
         self.channel = channel
         self.x = _lines([(channel.width / 2, [3, 3, 3, 2, 1]), (channel.rib_width / 2, [1, 3])], refinement)
-        spans = [(channel.thickness, [1.0, 1, 1, 1]), (channel.height, [1, 3, 4]), (channel.closeout, [1, 2])]
+        spans = [(channel.thickness, [1, 1, 1, 1]), (channel.height, [1, 3, 4]), (channel.closeout, [1, 2])]
         self.y = _lines(spans, refinement)
         self.floor, self.roof = channel.thickness, channel.thickness + channel.height
         whole = skfem.MeshQuad.init_tensor(self.x, self.y)
@@ -50,7 +50,7 @@ class SectionMesh:
         self.liner = int((self.points[1] < self.roof).sum())
 
     def at(self, coordinate: Floats, level: float) -> Mask:
-        return np.abs(coordinate - level) < 1e-9 * self.y[-1]
+        return np.abs(coordinate - level) < 1e-9 * float(self.y[-1])
 
     def node(self, x: float, y: float) -> int:
         return int(np.argmin(np.hypot(self.nodes[0] - x, self.nodes[1] - y)))
@@ -138,7 +138,7 @@ class SectionMesh:
         return np.concatenate(order)
 
     def on_grid(self, values: Floats) -> tuple[Floats, Floats, Floats]:
-        """Cell edges in y and x, and a row of cells for each x. Each of the first points fills its quarter of an element."""
+        """Cell edges in y and x, and a row of cells for each x. A point fills its quarter of an element."""
         x, y = (np.union1d(lines, (lines[1:] + lines[:-1]) / 2) for lines in (self.x, self.y))
         cells, (across, up) = np.full((y.size - 1, x.size - 1), np.nan), self.points[:, : values.size]
         cells[np.searchsorted(y, up) - 1, np.searchsorted(x, across) - 1] = values

@@ -167,7 +167,7 @@ class Section:
             for (solid, at), each in zip(self.solids, constants, strict=True):
                 solid.update(strain[at], old[at], each, step, stress[at], tangent[at], after[at])
             forces = self.weighted @ stress.reshape(-1, 16, 1)
-            residual = load - np.bincount(self.unknowns.ravel(), forces.ravel(), self.free + 3)
+            residual: Floats = load - np.bincount(self.unknowns.ravel(), forces.ravel(), self.free + 3)
             size = np.linalg.norm(residual[: self.free if self.rigid else -1])
             if size < _BALANCE * self.mesh.floor:
                 return _Balanced(SectionState(guess, after), temperature, stress, strain)
@@ -186,7 +186,7 @@ class Section:
             return self._follow(state, drive, tolerance)
 
     def _follow(self, state: SectionState, drive: Drive, tolerance: float) -> Response:
-        """A step is taken again, shorter, if inelastic strain grows by more than `tolerance`, and strays by as much from
+        """A step is taken again if inelastic strain grows by more than `tolerance`, and strays by as much from
         what its rate in the step before foretold.
         """
         rows = np.column_stack([drive.chamber_pressure, drive.coolant_pressure, drive.weights])

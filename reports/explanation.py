@@ -31,6 +31,7 @@ def explanation(view: View, serial: str) -> Row:
         ],
         "steps": _steps(damage, records, flags),
         "records": [{key: record[key] for key in _RECORD} for record in records.values()],
+        "inspections": view.rows("inspections", "part", serial),
         "flags": flags,
         **{key: run[key] for key in ("run", "configuration", "code_version")},
     }

@@ -36,6 +36,10 @@ def export(view: View, target: Path, names: list[str]) -> list[Path]:
     return list(files)
 
 
+def write_csv(path: Path, rows: list[dict[str, object]]) -> None:
+    write_bytes(path, _csv(pa.Table.from_pylist(rows)), durable=False)
+
+
 def _rows(table: pa.Table) -> Iterator[tuple[object, ...]]:
     for batch in table.to_batches(10_000):
         yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)

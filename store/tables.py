@@ -154,6 +154,21 @@ TABLES = {
         "The state of each part after each step, such as wall thickness.",
         {**_STEP, "measure": (TEXT, "its name ends in its unit"), "value": (REAL, "in SI")},
     ),
+    "inspections": TableSpec(
+        "Each measurement of a part, beside the prediction. Values are in SI, without the life factor.",
+        {
+            **_PART,
+            **_METHOD,
+            "step": (WHOLE, "its place in the order of booking"),
+            "date": (TIME, "when it was made"),
+            "measure": (TEXT, "`thickness_m` or `crack_depth_m`"),
+            "measured": (REAL, "what was found"),
+            "error": (REAL, "of the measurement"),
+            "predicted": (REAL, "just before"),
+            "taken": (REAL, "what the ledger carries on from"),
+            "may_lower": (TRUTH, "whether it was allowed to lower life used"),
+        },
+    ),
     "cycles": TableSpec(
         "The cycles that each method counted.",
         {

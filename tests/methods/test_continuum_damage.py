@@ -12,7 +12,8 @@ from enginelife.models.section_solver import Section
 from support import CHECKOUT, PART, STAND, burn, column, flag_codes, parts, quick_track, tracked, write
 
 LAW = model.DuctileLaw(0.61, *np.array([[700, 0.38, 0.24, 0.002, 0.46], [900, 0.61, 0.16, 0.0008, 0.14]]).T)
-HEADER = "cycle,time (s),temperature (K),equivalent_stress (MPa),hydrostatic_stress (MPa),hoop_strain,accumulated_plastic_strain\n"
+HEADER = "cycle,time (s),temperature (K),equivalent_stress (MPa),"
+HEADER += "hydrostatic_stress (MPa),hoop_strain,accumulated_plastic_strain\n"
 SECTION = """
 width = "1.3 mm"
 thickness = "0.8 mm"
@@ -98,7 +99,7 @@ def test_like_firings_are_extended_and_a_new_one_costs_only_itself(tmp_path, mon
     )
     runs, run = [], Section.run
     monkeypatch.setattr(Section, "run", lambda *arguments: runs.append(1) or run(*arguments))
-    monkeypatch.setattr("enginelife.ledger.damage.outlook", lambda *_: None)
+    monkeypatch.setattr("enginelife.ledger.damage.worst_load", lambda *_: None)
     quick_track(tmp_path / "a")
     assert len(runs) == 1 and parts(tmp_path / "a")["P1"]["life_used"] > extended["life_used"]
 

@@ -51,7 +51,7 @@ def test_a_held_plate_yields_and_relaxes_as_the_closed_form_says():
 
 
 def test_a_slender_ligament_gives_way_near_its_limit_load():
-    """Three hinges in plane strain: p = (2/√3)·4·σy·(t/w)². The ribs stiffen the outer two a little; locking would far more."""
+    """Three hinges in plane strain: p = (2/√3)·4·σy·(t/w)². Elements that lock would carry far more."""
     section = Section(SectionMesh(Channel(8e-3, 0.4e-3, 2e-3, 1e-3, 3e-3), 2), metal(2e8), metal(), 0.0, rigid=True)
     limit = 2 / 3**0.5 * 4 * 2e8 * (0.4 / 8) ** 2
     assert 0 < section.bulge(run(section, [0.0, 1.0], coolant=0.93 * limit, tolerance=3e-3).end.displacement) < 1e-4

@@ -1,0 +1,78 @@
+"""What looks ahead."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..configs.errors import EnginelifeError
+from .plain import Location, Row, names_in, plain
+
+_MOST_MISSIONS = 10_000
+
+
+def forecast(
+    fleet: Location,
+    *,
+    mission: str | None = None,
+    missions: int = 1,
+    parts: Iterable[str] = (),
+    engines: Iterable[str] = (),
+    samples: int | None = None,
+    seed: int = 0,
+    by_engine: bool = False,
+) -> list[Row]:
+    """The missions left to each part or engine, and whether it may fly so many next; with `samples`, how sure."""
+    from ..ledger import forecast as ahead
+    from ..ledger.sampling import MOST_SAMPLES, uncertainty
+
+    ranges = (
+        ("missions", missions, 1, _MOST_MISSIONS),
+        ("samples", samples, 2, MOST_SAMPLES),
+        ("seed", seed, 0, 2**63),
+    )
+    for name, value, least, most in ranges:
+        if value is not None and not least <= value <= most:
+            raise EnginelifeError(f"{name} must lie between {least} and {most}.")
+    if by_engine and (names_in(parts) or samples):
+        raise EnginelifeError("A forecast by engine takes all of each engine's parts, and no samples.")
+    forecaster, rows = ahead.Forecaster(Path(fleet), mission), []
+    for history, now in forecaster.chosen(names_in(parts), names_in(engines)):
+        courses = forecaster.courses(history)
+        rows.append(forecaster.row(history, now, courses, missions))
+        if samples:
+            rows[-1] |= uncertainty(courses or [], forecaster.fleet.spreads[now["design"]], samples, seed, rows[-1])
+    return list(plain(ahead.by_engine(rows) if by_engine else rows))
+
+
+def sweep(
+    case: Location,
+    *,
+    vary: Iterable[str] = (),
+    result: str | None = None,
+    search: bool = False,
+    table: Location | None = None,
+    plot: Location | None = None,
+    units: str = "si",
+) -> Row:
+    """A case over ranges of its inputs: `rows`, and the `best`. A range is like `ligament.width=1 mm..2 mm:9`."""
+    from ..methods.sweep import Study
+
+    if table is not None and Path(table).suffix.lower() != ".csv":
+        raise EnginelifeError(f"{table}: the table must be a .csv file.")
+    study = Study(Path(case), [vary] if isinstance(vary, str) else list(vary), result)
+    rows = study.grid()
+    best = study.search(rows) if search else study.best(rows)
+    if table is not None:
+        from ..reports.export import write_csv
+
+        write_csv(Path(table), plain(rows))
+    if plot is not None:
+        from ..configs import display
+        from ..reports.pages import write_sheet
+
+        facts = [
+            (f"Best: {display.shown_as(key, units)[0]}", display.with_unit(key, best[key], units))
+            for key in study.shown
+        ]
+        shown = [{key: row[key] for key in (*study.shown, "remarks")} for row in plain(rows)]
+        write_sheet(Path(plot), f"{Path(case).name}: sweep", facts, study.charts(rows), {"cases": shown}, units)
+    return dict(plain({"inputs": study.shown[:-2], "result": study.result, "rows": rows, "best": best}))

@@ -1,0 +1,65 @@
+"""Missions: what is planned to be flown, as burns like booked firings or profile files."""
+
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from .errors import closest
+from .schema import Duration, Positive, Ratio, Settings, Text, parse_toml, read_text
+
+_SHIPPED = Path(__file__).with_name("missions.toml")
+_MOST_BURNS = 1000
+
+
+def shipped_missions() -> dict[str, Any]:
+    return parse_toml(read_text(_SHIPPED), _SHIPPED)
+
+
+class PlannedBurn(Settings):
+    """Each is booked as a record of its own. With neither `like` nor `profile`, it takes the mission's `like`."""
+
+    like: Text | None = None
+    """A booked record, by its path below `records/`."""
+    profile: Text | None = None
+    """A file beside `fleet.toml`, in any format that a record may have."""
+    stand: Text | None = None
+    """The stand that reads the profile. Default: the first whose `files` match its name, else the fleet's first."""
+    firing: Annotated[int, Field(strict=True, ge=1)] | None = None
+    """Only this firing of it. Default: all."""
+    duration: Annotated[Duration, Field(gt=0, le=1e6)] | None = None
+    """Each firing is stretched to this length."""
+    stretch: Annotated[Ratio, Field(gt=0, le=1000)] | None = None
+    """Each firing is stretched by this factor."""
+    throttle: Annotated[Ratio, Field(gt=0, le=2)] = 1.0
+    """Chamber and coolant pressure are multiplied by this."""
+    repeat: Annotated[int, Field(strict=True, ge=1, le=_MOST_BURNS)] = 1
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        for one, other in (("like", "profile"), ("duration", "stretch"), ("like", "stand")):
+            if getattr(self, one) is not None and getattr(self, other) is not None:
+                raise ValueError(f"takes {one} or {other}, but not both")
+        return self
+
+
+class Mission(Settings):
+    extends: Text | None = None
+    """A shipped mission, whose keys it takes: `"dlr"` or `"dlr-flight"`."""
+    burns: tuple[PlannedBurn, ...] = Field(min_length=1, max_length=_MOST_BURNS)
+    """In order."""
+    first: tuple[PlannedBurn, ...] = Field(default=(), max_length=_MOST_BURNS)
+    """Burns that come once, before the first mission, such as an acceptance test."""
+    like: Text | None = None
+    """The record for burns that name none. Default: each part's most damaging firing."""
+    launches_per_year: Annotated[Positive, Field(le=10_000)] | None = None
+    """Of each engine, for the date on which a part reaches its limit."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if not isinstance(value, dict) or "extends" not in value:
+            return value
+        name, shipped = str(value["extends"]).strip().lower(), shipped_missions()
+        if name not in shipped:
+            raise ValueError(f'extends "{name}", which is no shipped mission. {closest(name, shipped)}')
+        return shipped[name] | value

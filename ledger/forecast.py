@@ -1,0 +1,212 @@
+"""Each part carried on from its present state through a planned mission. It reads the ledger and commits nothing."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..configs.errors import EnginelifeError, closest
+from ..methods.base import Load, Outlook
+from ..methods.catalog import station_name
+from ..records.flags import Flag
+from ..records.record import Record
+from ..store.keys import file_hash
+from ..store.store import Store
+from .catalog import engine_of, read_catalog
+from .damage import LIMIT, read_account, worst_load
+from .history import Account, History
+from .missions import Basis, Planner, find_mission
+from .replay import Step, replay
+from .rows import part_row
+from .run import Run, checked_fleet
+from .strain import checked_loads
+
+Row = dict[str, Any]
+_YEAR = 365.25
+
+
+@dataclass
+class Course:
+    """One method on one part: what it has booked, and the records that are planned. With none, its worst load."""
+
+    store: Store
+    account: Account
+    first: list[Record]
+    burns: list[Record] | None
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        return [step for step in replay(self.store, self.account) if step.load is None or step.load.values]
+
+    @cached_property
+    def state(self) -> Any:
+        return self.steps[-1].state if self.steps else self.account.station.method.start(self.account.prior)
+
+    @cached_property
+    def worst(self) -> Step | None:
+        found = worst_load(self.account.station.method, self.state, [step.load for step in self.steps if step.load])
+        return next((step for step in self.steps if step.load is found[0]), None) if found else None
+
+    def strained(self, records: list[Record]) -> list[Load]:
+        method = self.account.station.method
+        loads = {id(record): checked_loads(method, record) for record in {id(each): each for each in records}.values()}
+        return [load for record in records for load in loads[id(record)]]
+
+    @cached_property
+    def planned(self) -> tuple[list[Load], list[Load]]:
+        if self.burns is None:
+            return [], [self.worst.load] if self.worst and self.worst.load else []
+        return self.strained(self.first), self.strained(self.burns)
+
+
+@dataclass(frozen=True)
+class Ahead:
+    method: str
+    outlook: Outlook | None
+    life_used_after: float
+    flags: list[Flag]
+
+
+def _ahead(course: Course, missions: int) -> Ahead:
+    method, state = course.account.station.method, course.state
+    flags = [flag for loads in course.planned for load in loads for flag in load.flags] if course.burns else []
+    if (
+        course.burns
+        and method.by_firing
+        and any(record.problem("chamber_pressure") for record in course.burns if not record.firings)
+    ):
+        flags.append(Flag("unknown_load", "A burn has no chamber pressure to find its firings by.", "unknown"))
+    first, mission = ([load for load in loads if load.values] for loads in course.planned)
+    for load in first:
+        state, raised, _ = method.advance(state, load)
+        flags += raised
+    usage = method.usage(state)
+    outlook = (
+        Outlook(0, usage.mode) if usage.life_used >= LIMIT else method.survive(state, mission) if mission else None
+    )
+    for load in mission * missions:
+        state, raised, _ = method.advance(state, load)
+        flags += raised
+    return Ahead(station_name(method), outlook, method.usage(state).life_used, flags)
+
+
+class Forecaster:
+    def __init__(self, folder: Path, mission: str | None) -> None:
+        self.fleet, self.store, self.mission = checked_fleet(folder), Store(folder), mission
+        manifest = self.store.tracked_manifest()
+        self.run = Run(self.fleet, self.store, manifest, [], "")
+        self.run.book(list(read_catalog(self.store, manifest).values()))
+        self.planner = None
+        if mission is not None:
+            bookings, config = {each.record: each for each in self.run.bookings}, self.fleet.config
+            self.planner = Planner(config, self.store, bookings, mission, find_mission(config, mission))
+
+    @cached_property
+    def untracked(self) -> dict[str, str]:
+        """By engine, a file that the ledger does not hold as it is now. One in no engine's folder may be anyone's."""
+        found: dict[str, str] = {
+            each.engine: each.record for each in self.run.bookings if each.status == "rejected" and not each.engine
+        }
+        for file in (file for job in self.run.ingest_jobs() for file in job if file.found):
+            entry, there = file.previous, file.found
+            assert there is not None
+            touched = entry.stamp != there.stamp and not entry.no_record and entry.sha256 != file_hash(Path(there.path))
+            if touched or file.stand not in (None, entry.stand):
+                found.setdefault(engine_of(entry.file), entry.file)
+        return found
+
+    def chosen(self, parts: set[str], engines: set[str]) -> Iterator[tuple[History, Row]]:
+        config = self.fleet.config
+        where = {serial: config.engine_now(serial) for serial in config.settings.parts}
+        for what, names, known in (("part", parts, set(where)), ("part on engine", engines, set(where.values()))):
+            for name in sorted(names - known):
+                raise EnginelifeError(f'{config.file}: has no {what} "{name}". {closest(name, filter(None, known))}')
+        for history in self.run.histories:
+            if not (parts or engines) or history.part in parts or where[history.part] in engines:
+                verdicts = [read_account(self.store, account)[1] for account in history.accounts]
+                yield history, part_row(config, history, verdicts)
+
+    def _basis(self, history: History) -> Basis | None:
+        """Its most damaging firing; for a part that has none, that of the most fired part of its design."""
+        parts = self.fleet.config.settings.parts
+        kin = [each for each in self.run.histories if parts[each.part].design == parts[history.part].design]
+        for each in [history, *sorted(kin, key=lambda each: -len(each.bookings))]:
+            fired = {booking.record for booking in each.bookings if booking.firings}
+            for account in sorted(
+                each.accounts, key=lambda one: read_account(self.store, one)[1].remaining or math.inf
+            ):
+                worst = Course(self.store, account, [], None).worst
+                if worst and worst.load and worst.record and worst.record in fired:
+                    return worst.record, worst.load.firing
+        return None
+
+    def courses(self, history: History) -> list[Course] | None:
+        """None where the mission is like the part's own firings, and there are none to go by."""
+        if self.planner is None:
+            return [Course(self.store, account, [], None) for account in history.accounts]
+        basis = self._basis(history) if self.planner.needs_basis else None
+        if self.planner.needs_basis and basis is None:
+            return None
+        first, burns = (self.planner.records(part, basis) for part in ("first", "burns"))
+        return [Course(self.store, account, first, burns) for account in history.accounts]
+
+    def row(self, history: History, now: Row, courses: list[Course] | None, missions: int) -> Row:
+        aheads = [_ahead(course, missions) for course in courses or ()]
+        flags = list(dict.fromkeys(flag for ahead in aheads for flag in ahead.flags if flag.level != "note"))
+        limit = {key: now[key] for key in ("remaining", "mode", "method")}
+        if self.planner and now["status"] != "expired":
+            known = [(ahead.outlook, ahead.method) for ahead in aheads if ahead.outlook]
+            outlook, method = min(known, key=lambda pair: pair[0].order, default=(None, None))
+            limit = {"remaining": outlook and outlook.remaining, "mode": outlook and outlook.mode, "method": method}
+        doubt = self._doubt(history, now, flags, limit["mode"] is None)
+        reason = now["reason"] if now["status"] == "expired" else doubt
+        if reason is None and limit["remaining"] is not None and limit["remaining"] < missions:
+            reason = f"It would reach its limit, by {limit['mode']}, in mission {limit['remaining'] + 1} from now."
+        return {
+            **{key: now[key] for key in ("part", "design", "engine", "status", "life_used")},
+            "mission": self.mission,
+            **limit,
+            "complete": doubt is None,
+            "life_used_after": max((ahead.life_used_after for ahead in aheads), default=None),
+            "limit_date": None if doubt else self._date(limit["remaining"]),
+            "may_fly": reason is None,
+            "reason": reason,
+            "warnings": list({flag.code: flag.message for flag in flags if flag.level == "warning"}.values()),
+        }
+
+    def _doubt(self, history: History, now: Row, flags: list[Flag], unloaded: bool) -> str | None:
+        engines = ["", *(period.engine for period in self.fleet.config.periods(history.part))]
+        if now["status"] == "incomplete":
+            return f"Its ledger is incomplete: {now['reason']}"
+        if file := next((self.untracked[engine] for engine in engines if engine in self.untracked), None):
+            return f"records/{file} is not booked as it stands. Run `enginelife track`."
+        if cause := next((flag.message for flag in flags if flag.level == "unknown"), None):
+            return f"The mission's load is unknown: {cause}"
+        if unloaded:
+            return "There is no load to go by. Give it a mission whose burns name a record or a profile with a firing."
+        return None
+
+    def _date(self, remaining: int | None) -> str | None:
+        rate = self.planner.mission.launches_per_year if self.planner else None
+        if rate is None or remaining is None or remaining / rate > 1000:
+            return None
+        return f"{datetime.now(UTC) + timedelta(days=_YEAR * remaining / rate):%Y-%m-%d}"
+
+
+def by_engine(parts: list[Row]) -> list[Row]:
+    """Each engine, by the part on it that limits it."""
+    engines = []
+    for engine in dict.fromkeys(part["engine"] for part in parts if part["engine"]):
+        own = [part for part in parts if part["engine"] == engine]
+        least = min(own, key=lambda part: math.inf if part["remaining"] is None else part["remaining"])
+        reasons, complete = (
+            [f"{part['part']}: {part['reason']}" for part in own if part["reason"]],
+            all(part["complete"] for part in own),
+        )
+        row = {key: least[key] for key in ("engine", "mission", "remaining", "part", "mode")}
+        row |= {"complete": complete, "limit_date": least["limit_date"] if complete else None}
+        engines.append(row | {"may_fly": not reasons, "reason": " ".join(reasons) or None})
+    return engines

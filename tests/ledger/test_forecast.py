@@ -1,0 +1,214 @@
+import json
+import math
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.stats import norm
+
+from enginelife import api
+from enginelife.configs.errors import ConfigError
+from enginelife.methods.base import FleetMethod
+from enginelife.methods.catalog import METHODS
+from enginelife.methods.ligament import Ligament
+from enginelife.records import reshaping
+from support import (
+    DESIGN,
+    FLEET,
+    INCH,
+    PART,
+    STAND,
+    VESSEL,
+    burn,
+    column,
+    command,
+    conditioned,
+    parts,
+    pressure_log,
+    quick_track,
+    tracked,
+    write,
+)
+
+SHORT = {"duration": 20.0, "hot": 1100.0, "drop": 300.0, "pc": 1500.0, "difference": 1500.0}
+SECTION = (
+    'width = "1.3 mm"\nthickness = "0.8 mm"\nrib_width = "1 mm"\nchannel_height = "3 mm"\ncloseout_thickness = "2 mm"'
+)
+POINT = 'channels = { temperature = "hot_wall_temperature" }\n'
+POINT += 'stress = { stress = "%s", channel = "chamber_pressure", reference = "1500 psi" }'
+DESIGNS = {
+    "ligament": ("narloy-z", 'width = "0.04 in"\nthickness = "0.028 in"\nrib_width = "0.045 in"'),
+    "limits": ("narloy-z", "starts = 43"),
+    "equivalent_cycles": ("sa-105", 'channel = "coolant_pressure"\nreference = "3000 psi"\nallowed = 50'),
+    "crack_growth": (
+        "sa-105",
+        'channel = "coolant_pressure"\nproof_pressure = "4000 psi"\ninitial_depth = "1 mm"\nfinal_depth = "2 mm"',
+    ),
+    "thermal_fatigue": (
+        "nimonic-90",
+        'strain = "bulk"\nchannels.temperature = "hot_wall_temperature"\n'
+        'channels.bulk_temperature = "cold_wall_temperature"',
+    ),
+    "creep_spectrum": ("rene-41", POINT % "150 ksi"),
+    "fatigue": ("narloy-z", 'restraint = 1\nchannels = { temperature = "hot_wall_temperature" }'),
+    "continuum_damage": ("cucrzr", f"[designs.mcc.continuum_damage.section]\n{SECTION}\ntolerance = 5e-4"),
+}
+MISSION = '[missions.m]\nlaunches_per_year = 12\nburns = [{ profile = "long.csv" }, { like = "E1/run1.csv" }]\n'
+SPHERE = VESSEL + '[parts.P1]\ndesign = "sphere"\nengine = "E1"\n'
+
+
+def fleet_of(method):
+    material, table = DESIGNS[method]
+    return f'{STAND}[designs.mcc]\nmaterial = "{material}"\n[designs.mcc.{method}]\n{table}\n{PART}'
+
+
+def only(folder, **options):
+    (row,) = api.forecast(folder, **options)
+    return row
+
+
+@pytest.mark.parametrize("method", [name for name, each in METHODS.items() if issubclass(each, FleetMethod)])
+def test_forecasting_missions_and_then_tracking_their_records_agree(tmp_path, method):
+    now = tracked(tmp_path, fleet_of(method) + MISSION, {"E1/run1.csv": burn(**SHORT)})["P1"]
+    long = SHORT | {"duration": 40.0, "hot": 1150.0}
+    write(tmp_path / "long.csv", burn(**long))
+    assert only(tmp_path)["remaining"] == now["remaining"]
+    before = only(tmp_path, mission="m", missions=2)
+    for number, shape in enumerate([long, SHORT] * 2, 2):
+        write(tmp_path / f"records/E1/run{number}.csv", burn(**shape, seed=number))
+    quick_track(tmp_path)
+    after = only(tmp_path, mission="m")
+    assert after["life_used"] == pytest.approx(before["life_used_after"], rel=0.005)
+    assert after["life_used"] > now["life_used"]
+    slack = 0.2 if method == "continuum_damage" else 0.005
+    assert after["remaining"] == pytest.approx(before["remaining"] - 2, rel=slack)
+
+
+def test_the_shipped_life_cycle_is_43_cycles_in_ten_flights(tmp_path):  # DLR, table 1
+    tracked(
+        tmp_path, fleet_of("limits") + '[parts.NEW]\ndesign = "mcc"\ninstalled = []', {"E1/run1.csv": burn(**SHORT)}
+    )
+    used, new = api.forecast(tmp_path, mission="dlr", missions=10)
+    assert (new["remaining"], new["life_used_after"], new["may_fly"]) == (10, 1.0, True)
+    assert (used["remaining"], used["may_fly"]) == (9, False) and "starts" in used["reason"]
+
+
+def test_a_stretched_and_throttled_burn_is_like_one_that_was_fired_so(tmp_path):
+    burns = {"a": '{ like = "E1/run1.csv", duration = "240 s", throttle = 0.5 }', "b": '{ profile = "as.csv" }'}
+    missions = "".join(f"[missions.{name}]\nlaunches_per_year = 4\nburns = [{each}]\n" for name, each in burns.items())
+    tracked(tmp_path, FLEET + missions, {"E1/run1.csv": burn(30.0, pc=6000.0, difference=6000.0)})
+    write(tmp_path / "as.csv", burn(239.2))
+    made, fired = (only(tmp_path, mission=name) for name in burns)
+    assert made["life_used_after"] - made["life_used"] == pytest.approx(
+        fired["life_used_after"] - fired["life_used"], rel=0.02
+    )
+    assert made["limit_date"] == f"{datetime.now(UTC) + timedelta(days=365.25 * made['remaining'] / 4):%Y-%m-%d}"
+
+
+def test_stretching_keeps_time_rising_and_gives_the_length_asked(tmp_path):
+    record = conditioned(write(tmp_path / "run.csv", burn(20.0)))
+
+    @settings(max_examples=30, derandomize=True, deadline=None)
+    @given(st.floats(0.01, 1e5))
+    def holds(length):
+        longer = reshaping.stretched(record, lambda _: length)
+        assert (np.diff(longer.time) > 0).all() and longer.firings[0].duration == pytest.approx(length)
+
+    holds()
+
+
+def test_the_answer_is_never_yes_while_something_is_unknown(tmp_path, capsys):
+    tracked(tmp_path, FLEET + MISSION, {"E1/run1.csv": burn(**SHORT)})
+    write(tmp_path / "long.csv", burn(**SHORT))
+    assert command(capsys, "forecast", tmp_path, "--mission", "m", "--engine", "E1", "--check")[0] == 0
+    write(tmp_path / "long.csv", burn(**SHORT) | {"TWG (°F)": 0 * burn(**SHORT)["PC (psi)"]})
+    assert "load is unknown" in only(tmp_path, mission="m")["reason"]
+    write(tmp_path / "records/E1/run2.csv", "not a record")
+    assert "run2.csv is not booked" in only(tmp_path)["reason"]
+    quick_track(tmp_path)
+    status, out, _ = command(capsys, "forecast", tmp_path, "--by-engine", "--check", "--json")
+    assert status == 1 and "incomplete" in json.loads(out)[0]["reason"]
+
+
+def test_percentiles_of_a_log_normal_life_match_its_closed_form_and_repeat_for_a_seed(tmp_path):
+    tracked(tmp_path, SPHERE, {"E1/a.log": pressure_log([0, 10000, 0] * 100 + [0])})
+    assert {only(tmp_path, samples=16)[f"remaining_p{p}"] for p in ("05", "50", "95")} == {only(tmp_path)["remaining"]}
+    write(tmp_path / "fleet.toml", SPHERE.replace("460", "4600") + "[designs.sphere.scatter]\nfatigue_life = 6")
+    found = only(tmp_path, samples=512, seed=3)
+    exact = [46 * 6 ** norm.ppf(share) - 1 for share in (0.05, 0.5, 0.95)]
+    assert [found[f"remaining_p{p}"] for p in ("05", "50", "95")] == pytest.approx(exact, rel=0.04, abs=1)
+    assert found["failure_chance"] == pytest.approx(norm.cdf(math.log(2 / 46) / math.log(6)), abs=0.003)
+    assert found["driver"] == "fatigue_life" and only(tmp_path, samples=32, seed=3) == only(
+        tmp_path, samples=32, seed=3
+    )
+
+
+def test_ligaments_sampled_together_are_those_sampled_one_by_one(tmp_path, monkeypatch):
+    scatter = '[designs.mcc.scatter]\nthickness = "0.002 in"\nwidth = "0.002 in"\nrupture_life = 2\nfatigue_life = 2\n'
+    extra = (
+        'prior = { ligament = 0.05 }\ninspections = [{ date = 2026-01-01, thickness = "0.027 in", error = "0 in" }]\n'
+    )
+    config = STAND + DESIGN.replace('z"', 'z"\nlife_factor = 1.5') + scatter + PART + extra
+    tracked(tmp_path, config, {f"E1/run{n}.csv": burn(60.0, seed=n) for n in range(2)})
+    together = only(tmp_path, samples=32)
+    monkeypatch.setattr(Ligament, "sample", FleetMethod.sample)
+    assert only(tmp_path, samples=32) == together and together["remaining_p05"] < together["remaining_p95"]
+
+
+def test_a_sensor_bias_spreads_life_and_a_costly_method_says_that_it_is_not_sampled(tmp_path):
+    bias = '[designs.mcc.scatter]\nbias = { coolant_pressure = "200 psi" }\n'
+    tracked(tmp_path / "a", FLEET + bias, {"E1/run1.csv": burn(60.0)})
+    found = only(tmp_path / "a", samples=128)
+    assert (
+        found["driver"] == "bias.coolant_pressure"
+        and found["remaining_p05"] < found["remaining"] < found["remaining_p95"]
+    )
+    tracked(tmp_path / "b", fleet_of("continuum_damage") + bias, {"E1/run1.csv": burn(**SHORT)})
+    assert only(tmp_path / "b", samples=8)["not_sampled"] == ["continuum_damage"]
+
+
+def test_an_inspection_raises_life_used_but_lowers_it_only_if_it_may(tmp_path):
+    records = {f"E1/2026-01-0{n}.csv": burn(**SHORT, seed=n) for n in (1, 2, 3, 5)}
+    plain = tracked(tmp_path, FLEET, records)["P1"]
+
+    def inspected(inches, more=""):
+        entry = f'inspections = [{{ date = 2026-01-05, thickness = "{inches} in", error = "0.0002 in"{more} }}]'
+        write(tmp_path / "fleet.toml", FLEET + entry)
+        quick_track(tmp_path)
+        assert only(tmp_path)["remaining"] == parts(tmp_path)["P1"]["remaining"]
+        return parts(tmp_path)["P1"]["life_used"]
+
+    critical = 0.028 * (1 - math.exp(-0.2 * (30.5 / 24.5) ** 0.6))
+    assert inspected(0.025) == pytest.approx(0.0032 / critical + plain["life_used"] / 4, rel=0.002)
+    assert column(tmp_path, "select predicted from inspections") == pytest.approx(
+        [(0.028 - 0.75 * plain["life_used"] * critical) * INCH], rel=1e-3
+    )
+    assert inspected(0.0282) == plain["life_used"]
+    assert inspected(0.0282, ", may_lower = true") == pytest.approx(plain["life_used"] / 4, rel=0.01)
+
+
+def test_a_measured_crack_becomes_the_depth(tmp_path):
+    entry = 'inspections = [{ date = 2026-06-01, crack_depth = "1.4 mm", error = "0.1 mm" }]'
+    found = tracked(tmp_path, fleet_of("crack_growth") + entry, {"E1/2026-01-01.csv": burn(**SHORT)})
+    assert found["P1"]["life_used"] == pytest.approx(math.log(1.5) / math.log(2))
+
+
+@pytest.mark.parametrize(
+    ("extra", "cause"),
+    [
+        ('[designs.mcc.scatter]\nthicknes = "1 mm"', 'no method of this design has a dimension "thicknes"'),
+        ('[designs.mcc.scatter]\nthickness = "0.02 in"', "over a fifth"),
+        ("[designs.mcc.scatter]\nthickness = 0.001", "has no unit"),
+        ('[missions.m]\nburns = [{ like = "E1/run9.csv" }]', r"missions.m.burns\[1\]: the ledger has no record"),
+        ('[missions.m]\nburns = [{ like = "E1/run1.csv", firing = 2 }]', "has 1 firing"),
+        ('[missions.m]\nburns = [{ profile = "none.csv" }]', "none.csv"),
+        ("", 'has no mission "m"'),
+    ],
+)
+def test_mistakes_name_their_place(tmp_path, extra, cause):
+    tracked(tmp_path, FLEET, {"E1/run1.csv": burn(**SHORT)})
+    write(tmp_path / "fleet.toml", FLEET + extra)
+    with pytest.raises(ConfigError, match=cause):
+        api.forecast(tmp_path, mission="m")
