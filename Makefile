@@ -3,7 +3,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 LAYERS := api cli configs flows ledger methods models records reports store tasks
 
-.PHONY: demo test test-peers lint docs
+.PHONY: demo test test-peers lint docs bench
 
 demo: .venv/ready
 	$(BIN)/enginelife demo demo-fleet
@@ -17,6 +17,9 @@ test-peers: .venv/ready-test .venv/ready-lint .venv/ready-peers
 docs: .venv/ready
 	$(BIN)/python docs/generate.py
 	$(BIN)/python docs/validate.py
+
+bench: .venv/ready-peers
+	$(BIN)/python benchmarks/run.py
 
 # mypy does not follow the package mapping of pyproject.toml, so it is shown a tree of links.
 lint: .venv/ready-lint .venv/ready-dask

@@ -39,7 +39,9 @@ def forecast(
         courses = forecaster.courses(history)
         rows.append(forecaster.row(history, now, courses, missions))
         if samples:
-            rows[-1] |= uncertainty(courses or [], forecaster.fleet.spreads[now["design"]], samples, seed, rows[-1])
+            rows[-1] |= uncertainty(
+                courses or [], forecaster.fleet.spreads[now["design"]], samples, seed, rows[-1], missions
+            )
     return list(plain(ahead.by_engine(rows) if by_engine else rows))
 
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from ..configs.errors import EnginelifeError, closest
 from ..ledger.journal import tables_as_of
-from ..store.files import DamagedFile
+from ..store.files import DamagedFile, write_bytes
 from ..store.inputs import changes_since
 from ..store.store import CUMULATIVE, Manifest, Store
 from .plain import Location, Row, names_in, plain
@@ -87,11 +87,16 @@ def last_run(fleet: Location) -> Row:
     }
 
 
-def explain(fleet: Location, part: str) -> Row:
-    """A part's status, with its `methods`, each booked step's share by mode in `steps`, its `records` and `flags`."""
+def explain(fleet: Location, part: str, *, plot: Location | None = None) -> Row:
+    """A part's status, `methods`, `steps`, `inspections`, `records` and `flags`. `plot` is a page that stands alone."""
     from ..reports.explanation import explanation
     from ..reports.view import View
 
+    if plot is not None:
+        from ..reports import part_page
+
+        page = ask(fleet, lambda store, manifest: part_page.part(View(store, manifest), part, None))
+        write_bytes(Path(plot), page.encode(), durable=False)
     return dict(plain(ask(fleet, lambda store, manifest: explanation(View(store, manifest), part))))
 
 

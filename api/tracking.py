@@ -8,11 +8,11 @@ from ..store.store import Store
 from .plain import Location, Row
 
 
-def track(fleet: Location, *, reread: bool = False) -> RunSummary:
+def track(fleet: Location, *, reread: bool = False, dask: str | None = None) -> RunSummary:
     """Bring a fleet's ledger up to date. With `reread`, hash every record and verify the whole store first."""
     from ..flows.launch import track_once
 
-    return track_once(Path(fleet), reread)
+    return track_once(Path(fleet), reread, dask)
 
 
 def demo(folder: Location = "demo-fleet") -> RunSummary:
@@ -24,12 +24,18 @@ def demo(folder: Location = "demo-fleet") -> RunSummary:
 
 
 def serve(
-    fleet: Location, *, cron: str | None = None, every: str | None = None, settle: str = "10s", port: int = 4200
+    fleet: Location,
+    *,
+    cron: str | None = None,
+    every: str | None = None,
+    settle: str = "10s",
+    port: int = 4200,
+    dask: str | None = None,
 ) -> None:
     """Track on a schedule, until interrupted."""
     from ..flows import schedule
 
-    schedule.serve(Path(fleet), cron, every, settle, port)
+    schedule.serve(Path(fleet), cron, every, settle, port, dask)
 
 
 def check(fleet: Location) -> Row:

@@ -43,11 +43,11 @@ def forecast(
         if not parts:
             _print_engines(rows if by_engine else engines_of(rows))
         for row in rows:
-            for line in filter(None, [row["reason"], *(f"warning: {each}" for each in row.get("warnings", ()))]):
+            for line in filter(None, [row["reason"], *(f"warning: {each}" for each in row["warnings"])]):
                 say(f"{row['engine' if by_engine else 'part']}: {line}")
     for row in rows:
         for method in row.get("not_sampled", ()):
-            note(f"{row['part']}: {method} is too costly to sample so often. It is held at its nominal life.")
+            note(f"{row['part']}: {method} is too costly to sample so often. The part has no percentiles.")
     note(f"From the ledger of {Store(fleet).manifest().tracked}.")
     if check and not (rows and all(row["may_fly"] for row in rows)):
         raise typer.Exit(FAILED)
@@ -59,11 +59,15 @@ def _left(row: dict[str, Any], key: str = "remaining") -> str:
     )
 
 
+def _verdict(row: dict[str, Any]) -> str:
+    return "no" if not row["may_fly"] else "yes, with warnings" if row["warnings"] else "yes"
+
+
 def _print_parts(rows: list[dict[str, Any]]) -> None:
     table = []
     for row in rows:
         cells = {"part": row["part"], "engine": row["engine"], "life used": display.percent(row["life_used"])}
-        cells |= {"left": _left(row), "mode": row["mode"], "may fly": row["may_fly"], "until": row["limit_date"]}
+        cells |= {"left": _left(row), "mode": row["mode"], "may fly": _verdict(row), "until": row["limit_date"]}
         if "driver" in row:
             cells |= {f"{share}%": _left(row, f"remaining_p{share:02}") for share in (5, 50, 95)}
             chance = row["failure_chance"]
@@ -71,14 +75,18 @@ def _print_parts(rows: list[dict[str, Any]]) -> None:
                 "fails next": None if chance is None else f"{chance:.2%}",
                 "driven by": row["driver"] or "no spread",
             }
+            if row["not_sampled"]:
+                cells |= {"5%": None, "50%": None, "95%": None, "driven by": "not sampled"}
         table.append(cells)
     print_rows(table, "si")
     say()
 
 
 def _print_engines(rows: list[dict[str, Any]]) -> None:
-    keys = ("part", "mode", "may_fly", "limit_date")
-    cells = [[row["engine"], _left(row), *(display.figure("", row[key], "si") for key in keys)] for row in rows]
+    cells = [
+        [row["engine"], _left(row), row["part"], row["mode"] or "–", _verdict(row), row["limit_date"] or "–"]
+        for row in rows
+    ]
     print_table(["engine", "left", "limited by", "mode", "may fly", "until"], cells)
     say()
 

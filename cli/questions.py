@@ -1,5 +1,6 @@
 """The commands that read a ledger."""
 
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,7 +10,7 @@ import typer
 from .. import api
 from ..configs import display
 from ..store.store import Store
-from .options import FAILED, AsOf, FleetFolder, Json
+from .options import FAILED, AsOf, FleetFolder, Json, Page, Plot, page_for
 from .printing import note, print_json, print_rows, print_table, say
 
 
@@ -64,7 +65,7 @@ def print_status(fleet: Path, parts: list[dict[str, Any]]) -> None:
             display.repeats_left(part),
             part["mode"] or "–",
             part["status"],
-            _remarks(part, system),
+            display.remarks(part, system),
         ]
         for part in parts
     ]
@@ -76,23 +77,6 @@ def print_status(fleet: Path, parts: list[dict[str, Any]]) -> None:
         say()
     for part in explained:
         say(f"{part['part']}: {part['reason']}")
-
-
-def _remarks(part: dict[str, Any], system: str) -> str:
-    remarks = []
-    if part["equivalent_cycles"] is not None:
-        remarks.append(f"{part['equivalent_cycles']:.4g} cycles")
-    if (pressure := part["keep_clear_above_pa"]) is not None:
-        remarks.append(
-            f"keep clear above {display.with_unit('_pa', pressure, system)}"
-            if pressure
-            else "keep clear at any pressure"
-        )
-    if part["estimated"]:
-        remarks.append("estimated")
-    if part["warnings"]:
-        remarks.append(f"{part['warnings']} warning(s)")
-    return "; ".join(remarks)
 
 
 def sql(
@@ -114,10 +98,15 @@ def sql(
 def explain(
     fleet: FleetFolder,
     part: Annotated[str, typer.Argument(metavar="PART", help="Its serial number.")],
+    page: Page = None,
+    plot: Plot = False,
     json: Json = False,
 ) -> None:
     """Where a part's life went: each firing's share by mode, its record and its flags."""
-    found = api.explain(fleet, part)
+    page = page_for(Path(re.sub(r"[^\w-]", "_", part)), plot, page)
+    found = api.explain(fleet, part, plot=page)
+    if page:
+        note(f"Page: {page}")
     if json:
         print_json(found)
         return

@@ -11,17 +11,20 @@ from .options import FAILED, RECORDS_REJECTED, FleetFolder, Json
 from .printing import note, print_json, progress, say
 from .questions import print_status
 
+Dask = Annotated[str | None, typer.Option(metavar="local|ADDRESS", help="Run on processes, or on a Dask scheduler.")]
+
 
 def track(
     fleet: FleetFolder,
     reread: Annotated[
         bool, typer.Option("--reread", help="Hash every record and verify the whole store first.")
     ] = False,
+    dask: Dask = None,
     json: Json = False,
 ) -> None:
     """Read new and changed records, book them, and write the report. Exits 3 if any record is rejected."""
     with progress():
-        summary = api.track(fleet, reread=reread)
+        summary = api.track(fleet, reread=reread, dask=dask)
     _conclude(summary, json)
 
 
@@ -48,10 +51,11 @@ def serve(
     port: Annotated[
         int, typer.Option(min=0, max=65535, help="For Prefect's UI; a free one is taken if it is busy.")
     ] = 4200,
+    dask: Dask = None,
 ) -> None:
     """Track on a schedule until stopped, on your Prefect server or else on one started on loopback."""
     with progress(spin=False):
-        api.serve(fleet, cron=cron, every=every, settle=settle, port=port)
+        api.serve(fleet, cron=cron, every=every, settle=settle, port=port, dask=dask)
 
 
 def check(fleet: FleetFolder, json: Json = False) -> None:

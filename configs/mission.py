@@ -52,6 +52,8 @@ class Mission(Settings):
     """Burns that come once, before the first mission, such as an acceptance test."""
     like: Text | None = None
     """The record for burns that name none. Default: each part's most damaging firing."""
+    firing: Annotated[int, Field(strict=True, ge=1)] | None = None
+    """Which firing of that record, if it has several."""
     launches_per_year: Annotated[Positive, Field(le=10_000)] | None = None
     """Of each engine, for the date on which a part reaches its limit."""
 

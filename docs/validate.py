@@ -187,7 +187,7 @@ def chamber_section():
             coolant_pressure=f"{psi} psi", duration="240 s", ramp="0.1 s", closeout_temperature="460 degF", **faces
         )
         found = wall.model.run(wall.model.new(), wall.burning(burn), 1e-4)
-        hot = (found.time >= 0.1) & (found.time < 240.11)
+        hot = np.abs(found.time - 120.1) < 120 + 1e-9
         stress = found.stress[hot, np.argmin(np.hypot(*wall.mesh.points)), 0]
         return wall.model.bulge(found.end.displacement), found.time[hot] - 0.1, stress
 
@@ -203,9 +203,10 @@ def chamber_section():
         ("The same, from ten", "–", panel[1]),
         ("The same, from all cycles", "34; the test gave 87", panel[2]),
     ]
-    intro = """Section 5 of CR-168261 has lost its figures, so the supports are assumed: a rib 0.05 in high on a rigid closeout
-at 460 °F, a ligament at 1325 °F throughout, both sides kept plane, and ramps of 0.1 s. The DLR paper gives no dimensions
-or loads, so only the ratio of the two lives can be compared. The tests also hold the material point against NEML and a
+    intro = """\
+Section 5 of CR-168261 has lost its figures, so the supports are assumed: a rib 0.05 in high on a rigid closeout at
+460 °F, a ligament at 1325 °F throughout, both sides kept plane, and ramps of 0.1 s. The DLR paper gives no dimensions
+or loads, so only the ratio of the lives can be compared. The tests also hold the material point against NEML and a
 stiff solver, and the section against closed forms and, within 3%, CalculiX."""
     return section("The section model (NASA CR-168261, section 5; DLR)", intro, rows)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from uuid import UUID
 
 from ..ledger.journal import RunSummary, run_if_unchanged
+from .cluster import check_installed
 from .server import connected, own_server, ready, running_server
 
 _RECORDING_TIMEOUT, _AUTOMATION_TIME = 30.0, 8.0
@@ -14,23 +15,25 @@ _RECORDING_TIMEOUT, _AUTOMATION_TIME = 30.0, 8.0
 log = logging.getLogger("enginelife")
 
 
-def track_once(folder: Path, reread: bool = False) -> RunSummary:
+def track_once(folder: Path, reread: bool = False, dask: str | None = None) -> RunSummary:
     server = running_server(folder)
     if server is None and not reread and (summary := run_if_unchanged(folder)):
         return summary
     from ..ledger.run import checked_fleet
 
     checked_fleet(folder)
+    if dask is not None:
+        check_installed()
     with ExitStack() as stack:
         if server is None:
             log.info("Starting Prefect")
             server = stack.enter_context(own_server(folder))
         stack.enter_context(connected(server))
-        from .track import track
+        from .track import run_track
 
         ready(server)
         stack.callback(_flush_events)
-        outcome = track(str(folder.absolute()), reread).content
+        outcome = run_track(folder.absolute(), dask, reread)
         _flush_events()
         if server.process:
             _await_server(UUID(outcome.summary.prefect_run), outcome.task_runs, outcome.events)

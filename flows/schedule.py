@@ -21,6 +21,7 @@ from ..configs import units
 from ..configs.errors import EnginelifeError
 from ..ledger.run import checked_fleet
 from ..store.keys import key
+from .cluster import check_installed
 from .server import Server, connected, home_of, own_server, private, ready, running_server
 
 if TYPE_CHECKING:
@@ -32,7 +33,9 @@ _POLL, _RETRY = 3.0, 15.0
 log = logging.getLogger("enginelife")
 
 
-def serve(folder: Path, cron: str | None, every: str | None, settle: str, port: int) -> None:
+def serve(folder: Path, cron: str | None, every: str | None, settle: str, port: int, dask: str | None) -> None:
+    if dask is not None:
+        check_installed()
     fleet = checked_fleet(folder)
     settle_s = _seconds("settle", settle)
     users = running_server(folder)
@@ -49,7 +52,14 @@ def serve(folder: Path, cron: str | None, every: str | None, settle: str, port: 
                 stack.enter_context(connected(server))
                 ready(server, shared=True)
                 try:
-                    asyncio.run(_run(server, name, schedule, {"folder": str(folder.absolute()), "settle_s": settle_s}))
+                    asyncio.run(
+                        _run(
+                            server,
+                            name,
+                            schedule,
+                            {"folder": str(folder.absolute()), "settle_s": settle_s, "dask": dask},
+                        )
+                    )
                     return
                 except* (RuntimeError, httpx.HTTPError, OSError):
                     log.warning("Prefect's server at %s does not answer. Trying again in %.0f s.", server.api, _RETRY)

@@ -13,16 +13,16 @@ from ..ledger.journal import run_if_unchanged
 
 
 @flow(name="enginelife-scheduled", persist_result=False)
-def scheduled(folder: str, settle_s: float) -> State[None]:
+def scheduled(folder: str, settle_s: float, dask: str | None = None) -> State[None]:
     """Track a fleet if anything in it has changed. A file touched in the last `settle_s` seconds waits."""
     from prefect.runtime import flow_run
 
     try:
         if run_if_unchanged(Path(folder), flow_run.id):
             return Completed(name="Unchanged")
-        from .track import track
+        from .track import run_track
 
-        summary = track(folder, settle_s=settle_s).content.summary
+        summary = run_track(Path(folder), dask, settle_s=settle_s).summary
     except EnginelifeError as error:
         _tell(f"The run failed, and the ledger is as it was. {error}")
         return Failed(message=str(error))

@@ -21,7 +21,7 @@ from filelock import FileLock, Timeout
 from ..configs.errors import EnginelifeError, StoreError
 
 _START_TIMEOUT = 180.0
-_PRIVATE = {
+PRIVATE = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
@@ -134,7 +134,7 @@ def _started(home: Path, port: int | None) -> Iterator[Server]:
             leftover.unlink()
         (home / "memo_store.toml").unlink(missing_ok=True)
         shutil.rmtree(home / "ui", ignore_errors=True)
-    environment = {**_PRIVATE, **_SERVER, **os.environ, **_own(home), "PREFECT_LOGGING_LEVEL": "WARNING"}
+    environment = {**PRIVATE, **_SERVER, **os.environ, **_own(home), "PREFECT_LOGGING_LEVEL": "WARNING"}
     environment["PREFECT_SERVER_UI_STATIC_DIRECTORY"] = str(home / "ui")
     # The types of blocks take seconds to register, and only automations made in the UI need them.
     environment["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = str(port is not None)
@@ -196,7 +196,7 @@ def _environment(changes: dict[str, str]) -> Iterator[None]:
 
 def private(home: Path | None) -> AbstractContextManager[None]:
     """The environment in which to import Prefect: quiet, without telemetry, and apart from the user's if `home`."""
-    defaults = {name: value for name, value in _PRIVATE.items() if name not in os.environ}
+    defaults = {name: value for name, value in PRIVATE.items() if name not in os.environ}
     return _environment(defaults | (_own(home) if home else {}))
 
 

@@ -14,8 +14,11 @@ from ..ledger.journal import RunSummary
 from ..ledger.reading import Pass
 from ..ledger.run import open_run
 from ..ledger.strain import plan_strain
+from ..store.store import Store
 from ..tasks.steps import Sealed, batches, calculate_strain, evaluate_damage, ingest_records, report
+from ..tasks.workplace import Workplace
 from .announce import announce
+from .cluster import on_dask
 
 Result = TypeVar("Result")
 log = logging.getLogger("enginelife")
@@ -31,11 +34,11 @@ class Outcome:
 class Spreader:
     """Runs a task over batches of jobs, and counts the task runs."""
 
-    def __init__(self) -> None:
-        self.task_runs = 0
+    def __init__(self, workplace: Workplace) -> None:
+        self.workplace, self.task_runs = workplace, 0
 
-    def __call__(self, task: Task[..., Sealed[list[Result]]], jobs: Sequence[Any], shared: object) -> list[Result]:
-        futures = [task.submit(batch, shared) for batch in batches(jobs)]
+    def __call__(self, task: Task[..., Sealed[list[Result]]], jobs: Sequence[Any], *shared: object) -> list[Result]:
+        futures = [task.submit(batch, self.workplace, *shared) for batch in batches(jobs)]
         self.task_runs += len(futures)
         try:
             return [result for future in futures for result in future.result().content]
@@ -50,31 +53,43 @@ class Spreader:
     task_runner=ThreadPoolTaskRunner(max_workers=min(os.cpu_count() or 1, 8)),
     persist_result=False,
 )
-def track(folder: str, reread: bool = False, settle_s: float = 0.0) -> Sealed[Outcome]:
+def track(folder: str, reread: bool = False, settle_s: float = 0.0, token: str | None = None) -> Sealed[Outcome]:
     """Bring a fleet's ledger up to date with its records."""
-    spread = Spreader()
+    spread = Spreader(Workplace(Store(Path(folder)), token=token))
     with open_run(Path(folder), reread) as run:
         read: list[str] = []
+        strained = 0
         calculated: list[int | None] = [None]
         # Samples that prove damaged in the strain step are set aside, and a second round reads their files again.
         while None in calculated:
             jobs = run.ingest_jobs(settle_s)
             log.info("Ingest: %d files", sum(map(len, jobs)))
-            ingested = spread(ingest_records, jobs, Sealed(Pass(run.store, run.number, reread)))
+            ingested = spread(
+                ingest_records, jobs, Sealed((Pass(run.store, run.number, reread), run.stations_by_engine()))
+            )
+            strained += sum(result.strained for result in ingested)
             read += [file for result in ingested for file in result.read]
             run.book([entry for result in ingested for entry in result.entries])
             strain_jobs = plan_strain(run.histories)
             log.info("Strain: %d records", len(strain_jobs))
-            calculated = spread(calculate_strain, strain_jobs, run.store)
+            calculated = spread(calculate_strain, strain_jobs)
         log.info("Damage: %d parts", len(run.histories))
-        evaluated = spread(evaluate_damage, [each for history in run.histories for each in history.accounts], run.store)
+        evaluated = spread(evaluate_damage, [each for history in run.histories for each in history.accounts])
         log.info("Report")
         summary = replace(
             report(Sealed(run)),
             ingested=sorted(read),
-            strain_calculated=sum(filter(None, calculated)),
+            strain_calculated=strained + sum(filter(None, calculated)),
             parts_evaluated=sorted(set(evaluated)),
         )
         events = announce(run.store, summary)
         run.finish()
     return Sealed(Outcome(summary, spread.task_runs + 1, events))
+
+
+def run_track(folder: Path, dask: str | None, reread: bool = False, settle_s: float = 0.0) -> Outcome:
+    """Run the flow on threads, or on the Dask scheduler at an address."""
+    if dask is None:
+        return track(str(folder), reread, settle_s).content
+    with on_dask(dask, Store(folder)) as (runner, workplace):
+        return track.with_options(task_runner=runner)(str(folder), reread, settle_s, workplace.token).content

@@ -87,9 +87,13 @@ def _ahead(course: Course, missions: int) -> Ahead:
     outlook = (
         Outlook(0, usage.mode) if usage.life_used >= LIMIT else method.survive(state, mission) if mission else None
     )
-    for load in mission * missions:
-        state, raised, _ = method.advance(state, load)
-        flags += raised
+    for flown in range(missions):
+        for load in mission:
+            state, raised, _ = method.advance(state, load)
+            flags += raised
+        # An outlook may rest on an extension, and what has been flown step by step overrules it.
+        if outlook and flown < outlook.order and (usage := method.usage(state)).life_used > 2 - LIMIT:
+            outlook = Outlook(flown, usage.mode)
     return Ahead(station_name(method), outlook, method.usage(state).life_used, flags)
 
 
@@ -129,15 +133,18 @@ class Forecaster:
                 verdicts = [read_account(self.store, account)[1] for account in history.accounts]
                 yield history, part_row(config, history, verdicts)
 
+    def _urgency(self, account: Account) -> tuple[bool, bool, float]:
+        """Methods that go by firings and feel their load come first, and of them the one that limits."""
+        method, remaining = account.station.method, read_account(self.store, account)[1].remaining
+        return not method.by_firing, not method.properties, math.inf if remaining is None else remaining
+
     def _basis(self, history: History) -> Basis | None:
         """Its most damaging firing; for a part that has none, that of the most fired part of its design."""
         parts = self.fleet.config.settings.parts
         kin = [each for each in self.run.histories if parts[each.part].design == parts[history.part].design]
         for each in [history, *sorted(kin, key=lambda each: -len(each.bookings))]:
             fired = {booking.record for booking in each.bookings if booking.firings}
-            for account in sorted(
-                each.accounts, key=lambda one: read_account(self.store, one)[1].remaining or math.inf
-            ):
+            for account in sorted(each.accounts, key=self._urgency):
                 worst = Course(self.store, account, [], None).worst
                 if worst and worst.load and worst.record and worst.record in fired:
                     return worst.record, worst.load.firing
@@ -208,5 +215,6 @@ def by_engine(parts: list[Row]) -> list[Row]:
         )
         row = {key: least[key] for key in ("engine", "mission", "remaining", "part", "mode")}
         row |= {"complete": complete, "limit_date": least["limit_date"] if complete else None}
+        row["warnings"] = [f"{part['part']}: {each}" for part in own for each in part["warnings"]]
         engines.append(row | {"may_fly": not reasons, "reason": " ".join(reasons) or None})
     return engines

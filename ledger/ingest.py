@@ -2,6 +2,7 @@
 
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ..configs.errors import RecordError
@@ -23,6 +24,8 @@ from .reading import FileJob, Pass, read_file
 
 # Files that are ingested together: one alone, or an engine's files of stands that join each other.
 Job = list[FileJob]
+# What is done with a record as soon as it is surveyed. It returns how many strain results it calculated.
+AtOnce = Callable[[Survey, Record], int]
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Ingested:
     entries: list[Entry]
     read: list[str]
     surveyed: list[str]
+    strained: int = 0
 
 
 def plan_ingest(config: FleetConfig, files: dict[str, Found], known: dict[str, Entry], settle: float) -> list[Job]:
@@ -60,15 +64,15 @@ def _had_company(entry: Entry) -> bool:
     return entry.survey is not None and len(entry.survey.sources) > 1
 
 
-def ingest(job: Job, this: Pass) -> Ingested:
+def ingest(job: Job, this: Pass, at_once: AtOnce | None = None) -> Ingested:
     """Samples found damaged on the way are set aside, and the job is then done again."""
     try:
-        return _ingest(job, this)
+        return _ingest(job, this, at_once)
     except DamagedFile:
-        return ingest(job, this)
+        return ingest(job, this, at_once)
 
 
-def _ingest(job: Job, this: Pass) -> Ingested:
+def _ingest(job: Job, this: Pass, at_once: AtOnce | None) -> Ingested:
     entries, read = [], []
     at_hand: dict[str, Recording] = {}
     for file in job:
@@ -78,7 +82,7 @@ def _ingest(job: Job, this: Pass) -> Ingested:
             read.append(entry.file)
             at_hand = {entry.samples: recording}
     entries, sources = join(entries, job)
-    surveyed = []
+    surveyed, strained = [], 0
     for place, entry in enumerate(entries):
         if entry.file not in sources:
             continue
@@ -87,12 +91,13 @@ def _ingest(job: Job, this: Pass) -> Ingested:
             continue
         surveyed.append(entry.file)
         try:
-            survey = _survey(survey_key, sources[entry.file], this.store, at_hand)
+            survey, record = _survey(survey_key, sources[entry.file], this.store, at_hand)
+            strained += at_once(survey, record) if at_once else 0
             entries[place] = replace(entry, survey_key=survey_key, survey=survey, survey_error=None)
         except RecordError as error:
             entries[place] = replace(entry, survey_key=survey_key, survey_error=str(error))
     overwritten = [_overwritten(file.previous, entry) for file, entry in zip(job, entries, strict=True)]
-    return Ingested([*entries, *filter(None, overwritten)], read, surveyed)
+    return Ingested([*entries, *filter(None, overwritten)], read, surveyed, strained)
 
 
 def _overwritten(before: Entry, after: Entry) -> Entry | None:
@@ -131,7 +136,9 @@ def stored_record(store: Store, survey: Survey) -> Record:
     return condition(_loggers(store, survey.sources, {}))
 
 
-def _survey(survey_key: str, sources: tuple[Source, ...], store: Store, at_hand: dict[str, Recording]) -> Survey:
+def _survey(
+    survey_key: str, sources: tuple[Source, ...], store: Store, at_hand: dict[str, Recording]
+) -> tuple[Survey, Record]:
     loggers = _loggers(store, sources, at_hand)
     sensors = []
     for place, logger in enumerate(loggers):
@@ -147,7 +154,7 @@ def _survey(survey_key: str, sources: tuple[Source, ...], store: Store, at_hand:
     record = condition(loggers)
     live = [name for name in record.channels if not any(record.problem(name, firing) for firing in record.firings)]
     origin = loggers[0].recording.origin
-    return Survey(
+    survey = Survey(
         survey_key,
         sources,
         None if origin is None else origin + record.zero,
@@ -159,3 +166,4 @@ def _survey(survey_key: str, sources: tuple[Source, ...], store: Store, at_hand:
         record.doubt,
         record.flags,
     )
+    return survey, record

@@ -55,15 +55,20 @@ class Planner:
         return records
 
     def _reshaped(self, burn: PlannedBurn, basis: Basis | None) -> Record:
-        name, firing = basis or (burn.like or self.mission.like or "", None)
+        name, firing = basis or (
+            burn.like or self.mission.like or "",
+            None if burn.like or burn.profile else self.mission.firing,
+        )
         record = self._profile(burn.profile, burn.stand) if burn.profile else self._booked(name)
         if record.doubt:
             raise RecordError(f"its firings are in doubt: {record.doubt}.")
         firing, changed = burn.firing or firing, burn.duration or burn.stretch or burn.throttle != 1
         if (firing or int(bool(changed))) > len(record.firings):
             raise RecordError(f"{burn.profile or name} has {len(record.firings)} firing(s).")
-        if firing is None and record.firings and not (burn.like or burn.profile):
-            firing = 1 + max(range(len(record.firings)), key=lambda place: record.firings[place].duration)
+        if firing is None and record.firings[1:] and not (basis or burn.like or burn.profile):
+            raise RecordError(
+                f"{name} has {len(record.firings)} firings. Say which, with `firing` beside the mission's `like`."
+            )
         record = reshaping.one_firing(record, firing) if firing else record
         if burn.duration or burn.stretch:
             record = reshaping.stretched(record, lambda length: burn.duration or length * (burn.stretch or 1))

@@ -1,5 +1,6 @@
 """The ledger's tables, from the bookings and each method's verdict."""
 
+import json
 import math
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -28,7 +29,7 @@ def ledger_tables(
 ) -> dict[str, pa.Table]:
     bundles, parts = [], []
     methods: list[Row] = []
-    flags = [flag_row(flag, booking.record) for booking in bookings for flag in _flags(booking)]
+    flags = [flag_row(flag, booking.record) for booking in bookings for flag in flags_of(booking)]
     for history in histories:
         accounts = [read_account(store, account) for account in history.accounts]
         bundles += [bundle for bundle, _ in accounts]
@@ -54,7 +55,7 @@ def ledger_tables(
     return {**tables, "catalog": catalog_table(entries)}
 
 
-def _flags(booking: Booking) -> list[Flag]:
+def flags_of(booking: Booking) -> list[Flag]:
     surveyed = booking.survey.flags if booking.survey and booking.counts and not booking.stands_in else ()
     return [*booking.flags, *surveyed]
 
@@ -137,6 +138,8 @@ def _methods(config: FleetConfig, history: History, verdicts: list[Verdict]) -> 
             "settings": account.settings,
             "installed": periods,
             "cache_key": account.key,
+            "limits": json.dumps(method.levels()),
+            "sources": json.dumps({name: method.material.properties[name].source for name in method.properties}),
         }
 
 
@@ -153,7 +156,9 @@ def part_row(config: FleetConfig, history: History, verdicts: list[Verdict]) -> 
     status, reason = _status(life_used, governing.remaining, unknown, threshold)
     facts = [verdict.facts_if_incomplete if unknown else verdict.facts for verdict in verdicts]
     firings = [firing for booking in history.bookings for _, firing in booking.firings]
-    own_flags = [flag for booking in history.bookings for flag in _flags(booking)] + [flag for _, flag in history.flags]
+    own_flags = [flag for booking in history.bookings for flag in flags_of(booking)] + [
+        flag for _, flag in history.flags
+    ]
     return {
         "part": history.part,
         "design": part.design,

@@ -4,6 +4,7 @@ import hashlib
 import math
 import os
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -22,7 +23,7 @@ from ..store.store import SAMPLES, Manifest, Store
 from ..store.tables import TABLES
 from .booking import Booking, book_files
 from .catalog import Entry, engine_of, read_catalog
-from .history import History, check_engines, histories
+from .history import History, Keyed, check_engines, histories
 from .ingest import Job, plan_ingest
 from .journal import RunSummary, commit_run, settle, summarise
 from .lowered import lowered
@@ -55,6 +56,15 @@ class Run:
         taken = {file.previous.file for job in jobs for file in job if not file.waiting}
         self.waiting = sorted(self.files.keys() - taken)
         return jobs
+
+    def stations_by_engine(self) -> dict[str, list[Keyed]]:
+        """Those of every part that has ever been on it."""
+        config, designs = self.fleet.config, defaultdict[str, dict[str, None]](dict)
+        for serial, part in config.settings.parts.items():
+            for period in config.periods(serial):
+                designs[period.engine][part.design] = None
+        keyed = {name: [Keyed(station) for station in each] for name, each in self.fleet.stations.items()}
+        return {engine: [each for name in names for each in keyed[name]] for engine, names in designs.items()}
 
     def book(self, entries: list[Entry]) -> None:
         self.entries = sorted(entries, key=lambda entry: entry.file)

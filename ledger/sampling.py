@@ -24,7 +24,9 @@ _MOST_BOOKINGS = 1_000_000
 _PERCENTILES = {"remaining_p05": 0.05, "remaining_p50": 0.5, "remaining_p95": 0.95}
 
 
-def uncertainty(courses: list[Course], spread: Spread, count: int, seed: int, row: dict[str, Any]) -> dict[str, Any]:
+def uncertainty(
+    courses: list[Course], spread: Spread, count: int, seed: int, row: dict[str, Any], missions: int
+) -> dict[str, Any]:
     """The keys that sampling adds to a part's `row`."""
     sample, not_sampled = draw(spread, count, seed), []
     remaining = np.full(count, np.inf)
@@ -39,11 +41,14 @@ def uncertainty(courses: list[Course], spread: Spread, count: int, seed: int, ro
             continue
         remaining = np.minimum(remaining, _nominal(course))
     remaining = np.zeros(count) if row["status"] == "expired" else remaining
+    if not_sampled:
+        unknown = dict.fromkeys([*_PERCENTILES, "failure_chance", "driver"])
+        return {**unknown, "spread_shares": {}, "not_sampled": not_sampled}
     found = np.sort(remaining)[[math.ceil(share * count) - 1 for share in _PERCENTILES.values()]]
     shares = shares_of_spread(sample.normals, remaining)
     return {
         **{key: int(each) if math.isfinite(each) else None for key, each in zip(_PERCENTILES, found, strict=True)},
-        "failure_chance": float((remaining == 0).mean()) if row["complete"] else None,
+        "failure_chance": float((remaining < missions).mean()) if row["complete"] else None,
         "driver": next(iter(shares), None),
         "spread_shares": shares,
         "not_sampled": not_sampled,

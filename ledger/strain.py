@@ -1,19 +1,25 @@
 """The strain step: each record's loads for each method that needs them, cached by content."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..methods.base import Load
 from ..methods.catalog import Station
-from ..records.record import Record
+from ..models.arrays import Floats
+from ..records.record import Record, believed
 from ..store.arrays import load_loads, save_loads
 from ..store.files import DamagedFile
+from ..store.keys import key
 from ..store.store import STRAIN, Store
 from .catalog import Survey
-from .history import History, Stay
+from .history import History, Keyed, Stay
 from .ingest import stored_record
+
+_TRACES = "traces"
 
 
 @dataclass(frozen=True)
@@ -36,14 +42,30 @@ def plan_strain(histories: list[History]) -> list[StrainJob]:
     return [StrainJob(survey, wanted[name]) for name, survey in surveys.items()]
 
 
-def calculate_strain(store: Store, job: StrainJob) -> int:
-    """Returns how many results had to be calculated."""
+def calculate_strain(store: Store, job: StrainJob, record: Record | None = None) -> int:
+    """Returns how many results had to be calculated. The `record` is read from the store unless it is at hand."""
     missing = [name for name in job.wanted if not store.path(STRAIN, name).exists()]
     if missing:
-        record = stored_record(store, job.survey)
+        record = record or stored_record(store, job.survey)
         for name in missing:
             save_loads(store, name, checked_loads(job.wanted[name], record))
     return len(missing)
+
+
+def strain_at_once(store: Store, stations: Sequence[Keyed], survey: Survey, record: Record) -> int:
+    """Work ahead on a record that has just been ingested, which saves reading and conditioning it twice more."""
+    save_loads(store, key(survey.key, _TRACES), [Load(None, believed(record))])
+    fed = [each for each in stations if not record.channels.keys().isdisjoint(each.method.needs())]
+    return calculate_strain(store, StrainJob(survey, {each.strain_key(survey): each.method for each in fed}), record)
+
+
+def traces_of(store: Store, survey: Survey) -> dict[str, Floats]:
+    """A record's channels, thinned for its page. There are none if its samples are lost."""
+    with suppress(DamagedFile):
+        return load_loads(store, key(survey.key, _TRACES))[0].values
+    with suppress(DamagedFile):
+        return believed(stored_record(store, survey))
+    return {}
 
 
 def checked_loads(method: Station, record: Record) -> list[Load]:

@@ -15,6 +15,7 @@ from ..configs.errors import ConfigError, closest
 from ..configs.material import LIVES, Material
 from ..configs.schema import Settings, Text, check, mistake
 from ..models.arrays import Floats, Mask
+from ..models.peaks import trace
 from ..records.flags import Flag
 from ..records.record import Record
 from ..records.signals.firings import Firing
@@ -23,6 +24,8 @@ from .marching import march
 
 # Data are taken to hold this far beyond their stated range, which is about what a thermocouple can tell.
 TEMPERATURE_MARGIN = 15.0
+# Among the values of a load, "shown/AXIS/LABEL" names a thinned trace for the record's page.
+SHOWN = "shown"
 
 
 class MethodSettings(Settings):
@@ -69,6 +72,10 @@ class Load:
 
     def scalar(self, name: str) -> float:
         return float(self.values[name][0])
+
+
+def shown(axis: str, label: str, time: Floats, values: Floats) -> dict[str, Floats]:
+    return {f"{SHOWN}/{axis}/{label}": trace(time, values, 400)}
 
 
 @dataclass(frozen=True)

@@ -159,7 +159,12 @@ def _measurements(config: FleetConfig, serial: str, stations: list[Station]) -> 
         if measurement.date > time.time() + 86400:
             raise mistake(config.file, (*place, "date"), "lies in the future")
         found[able[0]].append(measurement)
-    return [sorted(each, key=lambda measurement: measurement.date) for each in found]
+
+    def order(each: Measurement) -> tuple[float, float]:
+        """Of those made at one moment the worst comes last, so that none can undo it."""
+        return each.date, each.error + (each.value if each.measure == "crack_depth_m" else -each.value)
+
+    return [sorted(each, key=order) for each in found]
 
 
 def assess_case(file: Path) -> Assessment:

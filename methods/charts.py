@@ -11,7 +11,7 @@ class Series:
     name: str
     x: ArrayLike
     y: ArrayLike
-    style: Literal["line", "dashed", "faint", "points", "bars"] = "line"
+    style: Literal["line", "bold", "dashed", "faint", "points", "bars"] = "line"
     error: ArrayLike | None = None
 
 

@@ -277,6 +277,10 @@ class ContinuumDamage(FleetMethod[ContinuumSettings, Wall]):
         ]
         flags = self.assumptions() + self.outside_data(self.properties, float(drive.fields[1].min()), hottest)
 
+        if life.cycles is None or life.cycles >= len(damages):
+            message = "Later cycles are extended, which can err either way. Raise computed_cycles to see how far."
+            flags.append(Flag("extended", message))
+
         def charts() -> list[Chart]:
             return [life.chart(), *section_charts.charts(section, responses, life.end.total, point)]
 

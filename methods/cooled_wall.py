@@ -15,7 +15,7 @@ from ..models.arrays import Floats
 from ..records.flags import Flag
 from ..records.record import Record
 from ..records.signals.firings import Firing
-from .base import TEMPERATURE_MARGIN, Load
+from .base import TEMPERATURE_MARGIN, Load, shown
 
 HOT, COLD, CLOSEOUT = "hot_wall_temperature", "cold_wall_temperature", "closeout_temperature"
 COOLANT_PRESSURE, COOLANT_TEMPERATURE, COOLANT_FLOW = "coolant_pressure", "coolant_temperature", "coolant_flow"
@@ -44,6 +44,15 @@ class WallHistory:
     closeout: Floats
     estimated: tuple[str, ...]
     flags: list[Flag]
+
+    def estimates(self) -> dict[str, Floats]:
+        """What was not measured, to be shown."""
+        signals = {HOT: self.hot, COLD: self.cold, CLOSEOUT: self.closeout, COOLANT_PRESSURE: self.coolant_pressure}
+        traces: dict[str, Floats] = {}
+        for role in self.estimated:
+            axis = "pressure_pa" if role == COOLANT_PRESSURE else "temperature_k"
+            traces |= shown(axis, f"{role}, estimated", self.time, signals[role])
+        return traces
 
 
 def reference_slab(point: ReferencePoint, material: Material, thickness: float) -> wall_temperature.Slab:

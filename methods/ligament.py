@@ -43,6 +43,7 @@ from .base import (
     Plan,
     Result,
     Usage,
+    shown,
 )
 from .charts import Chart, Series
 from .ligament_samples import Ligaments
@@ -170,7 +171,8 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
         if set(history.estimated) - {cooled_wall.COOLANT_PRESSURE}:
             flags += self.assumptions(cooled_wall.THERMAL_PROPERTIES)
         load = self._load(number, cycles, hot, flags)[0]
-        return Load(number, {**load.values, "strain_low": series[0][cold]}, load.flags)
+        strain = shown("strain", "wall against closeout", history.time, series[0][: history.time.size])
+        return Load(number, {**load.values, "strain_low": series[0][cold], **strain, **history.estimates()}, load.flags)
 
     def _load(
         self, number: int, cycles: model.ThermalCycles, hot: Dwell, flags: list[Flag]

@@ -29,7 +29,11 @@ def thinned(number: int, firing: Firing, history: WallHistory) -> Load:
         flags.append(Flag("coarsely_thinned", message, "warning"))
     kept = np.union1d(kept, [np.argmax(history.hot), np.argmax(history.hot - history.closeout)])
     values = {name: signal[kept] for name, signal in zip((*WALLS, *PRESSURES), signals, strict=True)}
-    return Load(number, {"time": history.time[kept], **values, "traits": _traits(firing, history)}, tuple(flags))
+    return Load(
+        number,
+        {"time": history.time[kept], **values, **history.estimates(), "traits": _traits(firing, history)},
+        tuple(flags),
+    )
 
 
 def _traits(firing: Firing, history: WallHistory) -> Floats:

@@ -95,7 +95,7 @@ def _format_of(head: bytes) -> Format:
             each.name != "MATLAB" or b"MAT-file" in head[:40]
         ):
             return each
-    opening = re.sub(r"\r+\n?", "\n", head.decode(detect_encoding(head[:200]), "replace"))
+    opening = re.sub(r"\r+\n?", "\n", head[:8192].decode(detect_encoding(head[:200]), "replace"))
     return next((each for each in FORMATS if each.sign and each.sign.search(opening)), _TEXT)
 
 

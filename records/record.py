@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..models.arrays import Floats
+from ..models.peaks import trace
 from .flags import Flag
 from .signals.firings import Firing
 from .signals.health import Lapse
@@ -47,3 +48,14 @@ class Record:
                 span = "" if whole else f" from {max(lapse.start, 0):.1f} to {min(lapse.end, self.time[-1]):.1f} s"
                 return f"{name} {lapse.cause}{span}"
         return None
+
+
+def believed(record: Record) -> dict[str, Floats]:
+    """Each channel as a thinned `trace`, with gaps where it lapsed, under its SI unit and its name."""
+    traces = {}
+    for name, channel in record.channels.items():
+        values = channel.values
+        for lapse in channel.lapses:
+            values = np.where((record.time > lapse.start) & (record.time < lapse.end), np.nan, values)
+        traces[f"{channel.si.replace(' ', '')} {name}"] = trace(record.time, values)
+    return traces

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import lru_cache
 from typing import TypeVar
 
 import pyarrow as pa
@@ -98,6 +99,7 @@ def matching(wanted: str | int, labelled: Sequence[tuple[Label, Labelled]]) -> l
     return exact or [item for label, item in labelled if key == _fold(label.name)]
 
 
+@lru_cache(maxsize=4096)
 def _fold(text: str) -> str:
     plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).replace("[", "(").replace("]", ")")
     return plain.replace(" (", "(").strip("/")

@@ -1,5 +1,7 @@
 """Turning templates into pages."""
 
+import hashlib
+import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -16,6 +18,12 @@ from . import plots
 ASSETS = Path(__file__).parent / "assets"
 
 
+def page_of(kind: str, name: str) -> str:
+    """A file name that every system takes, and that no other name shares in any letter case."""
+    digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:12]
+    return f"{kind}/{re.sub(r'[^A-Za-z0-9]+', '-', name)[:60]}-{digest}.html"
+
+
 @cache
 def _templates() -> Environment:
     templates = Environment(
@@ -24,8 +32,9 @@ def _templates() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        auto_reload=False,
     )
-    templates.globals["display"] = display
+    templates.globals |= {"display": display, "page_of": page_of}
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return templates
 

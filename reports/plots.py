@@ -1,5 +1,6 @@
 """Charts as Plotly figures. Only Plotly's script is used, which its wheel carries, so pages work offline."""
 
+import base64
 import html
 from importlib.util import find_spec
 from pathlib import Path
@@ -10,13 +11,13 @@ from numpy.typing import ArrayLike
 
 from ..configs import display
 from ..methods.charts import Chart, Series
-from ..models.arrays import Floats, Indices
+from ..models.peaks import MOST_POINTS, thin
 
-MOST_POINTS = 2000
 # Told apart with any colour vision (Okabe and Ito's palette).
 _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"]
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"mode": "lines", "line": {"width": 1.8}},
+    "bold": {"mode": "lines", "line": {"width": 3.2, "color": "#1c2530"}},
     "dashed": {"mode": "lines", "line": {"width": 1.8, "dash": "dash"}},
     "faint": {"mode": "lines", "line": {"width": 1, "color": "#b4bcc6"}},
     "points": {"mode": "markers", "marker": {"size": 8}},
@@ -30,20 +31,6 @@ def plotly_script() -> Path:
     return Path(spec.origin).parent / "package_data" / "plotly.min.js"
 
 
-def thin(values: Floats, most: int = MOST_POINTS) -> Indices:
-    """The samples to draw: the first, last, lowest and highest of each stretch, so that no peak is lost."""
-    if values.size <= most:
-        return np.arange(values.size)
-    size = -(-4 * values.size // most)
-    padded = np.pad(values, (0, -values.size % size), mode="edge").reshape(-1, size)
-    gaps, first = np.isnan(padded), np.arange(padded.shape[0]) * size
-    extremes = [
-        first + np.where(gaps, np.inf, padded).argmin(axis=1),
-        first + np.where(gaps, -np.inf, padded).argmax(axis=1),
-    ]
-    return np.unique(np.minimum(np.concatenate([*extremes, first, first + size - 1]), values.size - 1))
-
-
 def label(text: str) -> str:
     """Plotly reads a little HTML in its labels, and templates in %{…}."""
     return html.escape(text, quote=False).replace("%{", "% {")
@@ -55,14 +42,22 @@ def numbers(values: ArrayLike, key: str, system: str, difference: bool = False) 
     return [float(f"{value:.7g}") if np.isfinite(value) else None for value in scaled.tolist()]
 
 
+def _packed(values: ArrayLike, key: str, system: str) -> dict[str, str]:
+    """Plotly's binary form of an array, which is a hundred times quicker to write than text."""
+    shown = display.shown_as(key, system)[1]
+    scaled = np.asarray(values, dtype=np.float64) * shown.scale + shown.shift
+    kind = "f8" if np.fmax.reduce(np.abs(scaled), initial=0.0) > 1e5 else "f4"
+    return {"dtype": kind, "bdata": base64.b64encode(scaled.astype(f"<{kind}").tobytes()).decode()}
+
+
 def _trace(series: Series, chart: Chart, system: str) -> dict[str, Any]:
-    y = np.asarray(series.y, dtype=np.float64)
-    kept = thin(y)
+    y = np.array(series.y, dtype=np.float64)
+    kept = thin(y, MOST_POINTS) if series.style != "points" and y.size > MOST_POINTS + 4 else slice(None)
     trace = {
         **_STYLES[series.style],
         "name": label(series.name),
-        "x": numbers(np.asarray(series.x)[kept], chart.x, system),
-        "y": numbers(y[kept], chart.y, system),
+        "x": _packed(np.asarray(series.x)[kept], chart.x, system),
+        "y": _packed(y[kept], chart.y, system),
     }
     if series.error is not None:
         trace["error_y"] = {"array": numbers(np.asarray(series.error)[kept], chart.y, system, difference=True)}
@@ -131,6 +126,9 @@ def figure(chart: Chart, system: str) -> dict[str, Any]:
         "barmode": "stack",
         "showlegend": True,
     }
+    if chart.limits and not chart.log_y:
+        levels = numbers([level * each for level in chart.limits.values() for each in (0.97, 1.03)], chart.y, system)
+        layout["yaxis"] = axis(chart.y, system) | {"autorangeoptions": {"include": levels}}
     if chart.to_scale:
         layout["xaxis"] = axis(chart.x, system) | {"showgrid": False}
         layout["yaxis"] = axis(chart.y, system) | {"scaleanchor": "x", "showgrid": False}

@@ -1,24 +1,73 @@
-"""The report: one page for the fleet."""
+"""The report: a page for the fleet, and one for each engine, part and record. Only what changed is written again."""
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+import json
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
 
-from ..configs import display
+from ..ledger.history import Account, Stay
 from ..ledger.journal import report_path
+from ..ledger.run import Run
 from ..store.files import write_bytes
-from ..store.store import Store
+from ..store.keys import code_version, key
+from . import fleet_page, part_page, plots, record_page
+from .pages import ASSETS, page_of
+from .view import View
 
-STATUSES = ("expired", "incomplete", "watch", "ok")
+_OURS = re.compile(r"(assets|engines|parts|records)/[\w-][\w.-]*", re.ASCII)
+
+Page = tuple[str, object, Callable[[], str]]
 
 
-def write_reports(store: Store) -> None:
-    manifest = store.manifest()
-    pages = Environment(loader=PackageLoader("enginelife.reports"), autoescape=True, undefined=StrictUndefined)
-    parts = store.table(manifest.tables, "parts").to_pylist()
-    records = store.table(manifest.tables, "records").select(["record", "status", "reason"]).to_pylist()
-    page = pages.get_template("fleet.html").render(
-        manifest=manifest,
-        parts=sorted(parts, key=lambda part: (STATUSES.index(part["status"]), -part["life_used"])),
-        aside=[record for record in records if record["status"] != "booked"],
-        display=display,
-    )
-    write_bytes(report_path(store.folder), page.encode(), durable=False)
+def write_reports(run: Run) -> list[str]:
+    """Returns the pages that were written, beside the fleet's own."""
+    view, index = View(run.store, run.store.manifest()), report_path(run.store.folder)
+    before, now, written = _written_before(index.parent), {}, []
+    for name, inputs, make in _pages(run, view):
+        now[name] = key(inputs, view.system, code_version())
+        if before.get(name) != now[name] or not (index.parent / name).exists():
+            write_bytes(index.parent / name, make().encode(), durable=False)
+            written.append(name)
+    for name in filter(_OURS.fullmatch, before.keys() - now.keys()):
+        (index.parent / name).unlink(missing_ok=True)
+    write_bytes(index.parent / "assets" / "pages.json", json.dumps(now).encode(), durable=False)
+    write_bytes(index, fleet_page.fleet(view).encode(), durable=False)
+    return written
+
+
+def _written_before(folder: Path) -> dict[str, str]:
+    """The list is gone while pages are being written, so that a run cut short cannot leave a wrong one."""
+    with suppress(OSError, ValueError, TypeError):
+        content = (folder / "assets" / "pages.json").read_bytes()
+        (folder / "assets" / "pages.json").unlink()
+        return dict(json.loads(content))
+    return {}
+
+
+def _pages(run: Run, view: View) -> Iterator[Page]:
+    for asset in (ASSETS / "report.css", ASSETS / "report.js", plots.plotly_script()):
+        yield f"assets/{asset.name}", asset.stat().st_size, partial(asset.read_text, "utf-8")
+    stays: dict[str, list[tuple[Account, Stay]]] = defaultdict(list)
+    for account in (account for history in run.histories for account in history.accounts):
+        for stay in account.stays:
+            stays[stay.record].append((account, stay))
+    keys, by_engine = {}, defaultdict(list)
+    for booking, row in zip(run.bookings, view.table("records").to_pylist(), strict=True):
+        booked = [(account.part, account.settings, stay.strain_key) for account, stay in stays[booking.record]]
+        keys[booking.record] = key(repr((row, booking.flags, booked)))
+        by_engine[booking.engine].append(row)
+        make = partial(record_page.record, view, booking, row, stays[booking.record])
+        yield page_of("records", booking.record), keys[booking.record], make
+    for engine, rows in by_engine.items():
+        yield (
+            page_of("engines", engine),
+            [keys[row["record"]] for row in rows],
+            partial(fleet_page.engine, view, engine, rows),
+        )
+    for history, row in zip(run.histories, view.table("parts").to_pylist(), strict=True):
+        own = [account.key for account in history.accounts], [keys[booking.record] for booking in history.bookings]
+        inputs = repr((row, history.flags, run.fleet.config.periods(history.part))), own
+        yield page_of("parts", history.part), inputs, partial(part_page.part, view, history.part, "../")

@@ -1,16 +1,21 @@
 """A record's channels as charts, with its firings and repairs marked."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..methods.charts import Band, Chart, Series
-from ..records.record import Record
+from ..models.arrays import Floats
+from ..records.flags import Flag
+from ..records.record import Record, believed
 from ..records.recording import Recording
 from ..records.sensors import Logger, map_signals
+from ..records.signals.firings import Firing
 
 _AXES = {"Pa": "pressure_pa", "K": "temperature_k"}
 _MOST_COLUMNS = 40
+_REPAIRS = ("spike", "bridged", "absurd_edge")
 
 
 def record_charts(record: Record, loggers: list[Logger]) -> list[Chart]:
@@ -21,26 +26,32 @@ def record_charts(record: Record, loggers: list[Logger]) -> list[Chart]:
             time = logger.recording.axes[each.signal.axis] + logger.shift - record.zero
             raw = each.signal.values * each.to_si.scale + each.to_si.shift
             series[each.to_si.si].append(Series(f"{each.signal.label}, raw", time, raw, "faint"))
-    for name, channel in record.channels.items():
-        values = channel.values.copy()
-        for lapse in channel.lapses:
-            values[(record.time > lapse.start) & (record.time < lapse.end)] = np.nan
-        series[channel.si].append(Series(name, record.time, values))
-        repairs = [
-            flag.start_s
-            for flag in record.flags
-            if flag.channel == name and flag.code in ("spike", "bridged", "absurd_edge")
-        ]
-        if repairs:
+    return channel_charts(
+        believed(record),
+        record.firings,
+        record.flags,
+        {_AXES.get(si, si or "ratio"): each for si, each in series.items()},
+    )
+
+
+def channel_charts(
+    traces: dict[str, Floats], firings: Sequence[Firing], flags: Sequence[Flag], beside: dict[str, list[Series]]
+) -> list[Chart]:
+    """`traces` are as `believed` gives them. `beside` has more lines for each axis."""
+    series: dict[str, list[Series]] = {axis: list(beside.get(axis, ())) for axis in _AXES.values()}
+    for label, trace in traces.items():
+        (si, name), (time, values) = label.split(" ", 1), trace.reshape(2, -1)
+        axis = _AXES.get(si, si or "ratio")
+        series.setdefault(axis, list(beside.get(axis, ()))).append(Series(name, time, values))
+        if repairs := [flag.start_s for flag in flags if flag.channel == name and flag.code in _REPAIRS]:
             at = np.array(repairs, dtype=np.float64)
-            series[channel.si].append(
-                Series(f"{name}, repaired", at, np.interp(at, record.time, channel.values), "points")
-            )
-    bands = [Band(f"firing {number}", each.start_s, each.end_s) for number, each in enumerate(record.firings, 1)]
-    titles = {"Pa": "Pressures", "K": "Temperatures"}
+            series[axis].append(Series(f"{name}, repaired", at, np.interp(at, time, values), "points"))
+    bands = [Band(f"firing {number}", each.start_s, each.end_s) for number, each in enumerate(firings, 1)]
+    titles = {"pressure_pa": "Pressures", "temperature_k": "Temperatures", "ratio": "Without a unit"}
     return [
-        Chart(titles.get(si, f"In {si or 'no unit'}"), "time_s", _AXES.get(si, si or "ratio"), each, bands=bands)
-        for si, each in series.items()
+        Chart(titles.get(axis, f"In {axis}"), "time_s", axis, each, bands=bands)
+        for axis, each in series.items()
+        if each
     ]
 
 

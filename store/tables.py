@@ -77,6 +77,8 @@ TABLES = {
             "settings": (TEXT, "hash of its settings, material, life factor and prior use"),
             "installed": (TEXT, "the part's periods on engines"),
             "cache_key": (TEXT, "name of its file in `cache/damage`"),
+            "limits": (TEXT, "JSON: the named limits of each of its measures"),
+            "sources": (TEXT, "JSON: the source of each material property that it uses"),
         },
         history=True,
     ),

@@ -4,6 +4,7 @@ import errno
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Generic, TypeVar, cast
 
 from prefect import task
@@ -13,19 +14,20 @@ from prefect.runtime import flow_run, task_run
 from prefect.states import Completed
 
 from ..ledger import damage, strain
-from ..ledger.history import Account
+from ..ledger.catalog import engine_of
+from ..ledger.history import Account, Keyed
 from ..ledger.ingest import Ingested, Job, ingest
 from ..ledger.journal import RunSummary
 from ..ledger.reading import Pass
 from ..ledger.run import Run
 from ..reports.site import write_reports
 from ..store.files import DamagedFile
-from ..store.store import Store
+from .workplace import Workplace
 
 RETRIES = 2
 # Prefect drops events in runs of thousands of tasks, and each task costs some milliseconds.
 _MOST_BATCHES, _FEWEST_JOBS = 32, 4
-_LASTING = (errno.ENOSPC, errno.EROFS, errno.EDQUOT)
+_LASTING = (errno.ENOSPC, errno.EROFS, getattr(errno, "EDQUOT", errno.ENOSPC))
 
 Item = TypeVar("Item")
 
@@ -64,15 +66,22 @@ def _outcome(result: Item, worked: object) -> Sealed[Item]:
 
 
 @_step
-def ingest_records(jobs: Sealed[Sequence[Job]], this: Sealed[Pass]) -> Sealed[list[Ingested]]:
-    attempt = replace(this.content, last_try=task_run.run_count > RETRIES)
-    results = [ingest(job, attempt) for job in jobs.content]
+def ingest_records(
+    jobs: Sealed[Sequence[Job]], workplace: Workplace, shared: Sealed[tuple[Pass, dict[str, list[Keyed]]]]
+) -> Sealed[list[Ingested]]:
+    store, (this, stations) = workplace.checked(), shared.content
+    attempt = replace(this, last_try=task_run.run_count > RETRIES)
+    results = [
+        ingest(job, attempt, partial(strain.strain_at_once, store, stations.get(engine_of(job[0].previous.file), [])))
+        for job in jobs.content
+    ]
     return _outcome(results, any(result.read or result.surveyed for result in results))
 
 
 @_step
-def calculate_strain(jobs: Sealed[Sequence[strain.StrainJob]], store: Store) -> Sealed[list[int | None]]:
+def calculate_strain(jobs: Sealed[Sequence[strain.StrainJob]], workplace: Workplace) -> Sealed[list[int | None]]:
     """For each job, how many results it calculated; None where its samples proved damaged, and were set aside."""
+    store = workplace.checked()
     counts: list[int | None] = []
     for job in jobs.content:
         try:
@@ -83,7 +92,8 @@ def calculate_strain(jobs: Sealed[Sequence[strain.StrainJob]], store: Store) -> 
 
 
 @_step
-def evaluate_damage(accounts: Sealed[Sequence[Account]], store: Store) -> Sealed[list[str]]:
+def evaluate_damage(accounts: Sealed[Sequence[Account]], workplace: Workplace) -> Sealed[list[str]]:
+    store = workplace.checked()
     evaluated = [account.part for account in accounts.content if damage.evaluate_damage(store, account)]
     return _outcome(evaluated, evaluated)
 
@@ -91,5 +101,5 @@ def evaluate_damage(accounts: Sealed[Sequence[Account]], store: Store) -> Sealed
 @_step
 def report(run: Sealed[Run]) -> RunSummary:
     summary = run.content.commit(flow_run.id)
-    write_reports(run.content.store)
+    write_reports(run.content)
     return summary

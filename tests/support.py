@@ -3,6 +3,7 @@
 import json
 import shutil
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +13,13 @@ from enginelife import api
 from enginelife.cli.main import main
 from enginelife.configs.stand import Stand
 from enginelife.ledger import damage, ingest, strain
+from enginelife.ledger.catalog import engine_of
 from enginelife.ledger.reading import Pass
 from enginelife.ledger.run import open_run
 from enginelife.records.conditioning import condition
 from enginelife.records.reader import read_recording
 from enginelife.records.sensors import Logger
+from enginelife.reports.site import write_reports
 
 PSI, INCH = 6894.757293168, 0.0254
 DATA = Path(__file__).parent / "data"
@@ -135,17 +138,26 @@ def copy_of(source, target):
     return target
 
 
-def quick_track(folder, reread=False, settle=0.0):
+def quick_track(folder, reread=False, settle=0.0, report=False):
     """The steps of the flow one after another, for the many tests that are about the ledger and not about Prefect."""
     with open_run(folder, reread) as run:
-        results = [ingest.ingest(job, Pass(run.store, run.number, reread)) for job in run.ingest_jobs(settle)]
+        stations = run.stations_by_engine()
+        results = [
+            ingest.ingest(
+                job,
+                Pass(run.store, run.number, reread),
+                partial(strain.strain_at_once, run.store, stations.get(engine_of(job[0].previous.file), [])),
+            )
+            for job in run.ingest_jobs(settle)
+        ]
         run.book([entry for result in results for entry in result.entries])
         for job in strain.plan_strain(run.histories):
             strain.calculate_strain(run.store, job)
         for history in run.histories:
             for account in history.accounts:
                 damage.evaluate_damage(run.store, account)
-        return run.commit(None)
+        summary = run.commit(None)
+        return write_reports(run) if report else summary
 
 
 def tracked(folder, config=FLEET, records=None):

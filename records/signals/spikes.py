@@ -1,5 +1,7 @@
 """Spikes, and the absurd samples that loggers write as they start and stop."""
 
+import statistics
+
 import numpy as np
 
 from ...configs.stand import Repairs
@@ -35,7 +37,7 @@ def absurd_lead(time: Floats, values: Floats, repairs: Repairs) -> int:
     if abs(time[1] - time[0]) > repairs.spike_duration or np.ptp(values[: lead + 1]) == 0:
         return 0
     jumps = np.abs(np.diff(values[: lead + 1 + 2 * _NEIGHBOURS]))
-    quiet = max(float(np.median(jumps[lead:])), 1e-300)
+    quiet = max(statistics.median(jumps[lead:].tolist()), 1e-300)
     if jumps[:lead].max() <= 12 * quiet:
         return 0
     low, high = sustained_range(np.ascontiguousarray(values[lead:]), 4)

@@ -34,5 +34,22 @@ function makeSortable(table) {
   }
 }
 
+function makeSearch(input) {
+  const rows = [...document.getElementById(input.dataset.table).tBodies[0].rows];
+  const texts = rows.map((row) => [...row.cells].map((cell) => cell.textContent).join(" ").toLowerCase());
+  input.addEventListener("input", () => {
+    const words = input.value.toLowerCase().split(/\s+/);
+    rows.forEach((row, place) => (row.hidden = !words.every((word) => texts[place].includes(word))));
+    input.nextElementSibling.value = input.value && `${rows.filter((row) => !row.hidden).length} of ${rows.length}`;
+  });
+}
+
+addEventListener("beforeprint", () => {
+  document.querySelectorAll("details").forEach((each) => (each.open = true));
+});
+matchMedia("print").addEventListener("change", () => {
+  document.querySelectorAll(".chart").forEach((each) => Plotly.relayout(each, { width: each.clientWidth }));
+});
+document.querySelectorAll("input[data-table]").forEach(makeSearch);
 document.querySelectorAll("table.sortable").forEach(makeSortable);
 document.querySelectorAll(".chart").forEach(draw);

@@ -185,6 +185,8 @@ def test_an_inspection_raises_life_used_but_lowers_it_only_if_it_may(tmp_path):
     assert column(tmp_path, "select predicted from inspections") == pytest.approx(
         [(0.028 - 0.75 * plain["life_used"] * critical) * INCH], rel=1e-3
     )
+    better = ' }, { date = 2026-01-05, thickness = "0.028 in", error = "0 in", may_lower = true'
+    assert inspected(0.025, better) == inspected(0.025)
     assert inspected(0.0282) == plain["life_used"]
     assert inspected(0.0282, ", may_lower = true") == pytest.approx(plain["life_used"] / 4, rel=0.01)
 
@@ -203,6 +205,7 @@ def test_a_measured_crack_becomes_the_depth(tmp_path):
         ("[designs.mcc.scatter]\nthickness = 0.001", "has no unit"),
         ('[missions.m]\nburns = [{ like = "E1/run9.csv" }]', r"missions.m.burns\[1\]: the ledger has no record"),
         ('[missions.m]\nburns = [{ like = "E1/run1.csv", firing = 2 }]', "has 1 firing"),
+        ('[missions.m]\nextends = "dlr"\nlike = "E1/run1.csv"\nfiring = 3', "has 1 firing"),
         ('[missions.m]\nburns = [{ profile = "none.csv" }]', "none.csv"),
         ("", 'has no mission "m"'),
     ],

@@ -1,0 +1,29 @@
+"""Where a task works, and whether it may."""
+
+from dataclasses import dataclass, field
+
+from ..configs.errors import EnginelifeError
+from ..store.keys import code_version
+from ..store.store import Store
+
+
+@dataclass(frozen=True)
+class Workplace:
+    """`token` names a file that the flow has just put in the store, by which a worker knows it from a copy."""
+
+    store: Store
+    version: str = field(default_factory=code_version)
+    token: str | None = None
+
+    def refusal(self) -> str | None:
+        if code_version() != self.version:
+            return f"has enginelife {code_version()}, and the flow has {self.version}. Install the same on both"
+        if self.token and not (self.store.root / self.token).exists():
+            return f"does not see the folder {self.store.folder}. Share it with every worker, under that same path"
+        return None
+
+    def checked(self) -> Store:
+        """Asked in every task, as a worker may join during a run."""
+        if cause := self.refusal():
+            raise EnginelifeError(f"A worker {cause}.")
+        return self.store
