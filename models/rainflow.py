@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from .arrays import Floats, Indices, Mask, kernel
 
 _BLOCK = 4096
+# Unsigned indices spare the kernel its test for negative ones.
+_ONE, _TWO = np.uint64(1), np.uint64(2)
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,7 @@ def _close(
 ) -> tuple[int, int, bool]:
     """Push `samples` on the stack of turning points. Returns cycles found, stack depth, and whether any was not finite.
 
-    Each block is first thinned to its turning points without a branch, which is what makes noise quick to count.
+    Neither finding the turning points nor closing cycles branches on the data, which makes noise quick to count.
     """
     found, bad = 0, False
     turns = np.empty(_BLOCK + 1, dtype=np.int64)
@@ -137,20 +139,25 @@ def _close(
             direction = heading if heading != 0 else direction
             newest = i if heading != 0 else newest
         turns[kept] = newest
-        for turn in range(kept + 1):
+        turn = 0
+        while turn <= kept:
             point = block[turns[turn]]
-            if depth > 0 and point == stack[depth - 1]:
-                continue
-            if depth > 1 and (point > stack[depth - 1]) == (stack[depth - 1] > stack[depth - 2]):
-                depth -= 1
-            while depth >= 3:
-                a, b, c = stack[depth - 3], stack[depth - 2], stack[depth - 1]
-                if not ((point >= b and a <= c) if b > c else (point <= b and a >= c)):
-                    break
-                values[0, found], values[1, found] = b, c
-                indices[0, found], indices[1, found] = stack_index[depth - 2], stack_index[depth - 1]
-                found += abs(b - c) > gate
-                depth -= 2
-            stack[depth], stack_index[depth] = point, first_index + begin + turns[turn]
-            depth += 1
+            # Only at a block's start can a point fail to reverse the one before it.
+            if turn < 2:
+                if depth > 0 and point == stack[depth - 1]:
+                    turn += 1
+                    continue
+                if depth > 1 and (point > stack[depth - 1]) == (stack[depth - 1] > stack[depth - 2]):
+                    depth -= 1
+            closes = False
+            if depth >= 3:
+                top, slot = np.uint64(depth - 3), np.uint64(found)
+                a, b, c = stack[top], stack[top + _ONE], stack[top + _TWO]
+                closes = (min(b, c) >= min(a, point)) & (max(b, c) <= max(a, point))
+                values[0, slot], values[1, slot] = b, c
+                indices[0, slot], indices[1, slot] = stack_index[top + _ONE], stack_index[top + _TWO]
+                found += closes & (abs(b - c) > gate)
+            stack[np.uint64(depth)], stack_index[np.uint64(depth)] = point, first_index + begin + turns[np.uint64(turn)]
+            depth += 1 - 3 * closes
+            turn += 1 - closes
     return found, depth, bad

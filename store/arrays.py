@@ -40,7 +40,12 @@ def _write(folder: Path, name: Callable[[str], Path], arrays: dict[str, Floats],
                 [pa.array(names), pa.LargeListArray.from_arrays(offsets, flat, ARRAYS[1].type)], schema=ARRAYS
             )
 
-    options = {"use_dictionary": False, "write_statistics": False, "compression": "snappy", "write_batch_size": 1 << 16}
+    options = {
+        "use_dictionary": False,
+        "write_statistics": False,
+        "compression": "snappy" if durable else "none",
+        "write_batch_size": 1 << 16,
+    }
     return write_parquet(folder, name, ARRAYS, tables(), {**header, "groups": groups}, durable, **options)
 
 

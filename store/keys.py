@@ -48,5 +48,6 @@ def code_key(layers: tuple[str, ...]) -> str:
     return digest.hexdigest()[:16]
 
 
+@cache
 def code_version() -> str:
     return f"{version('enginelife')}+{code_key(EVERYTHING)}"
