@@ -52,7 +52,7 @@ def script(fleet):
         for file in engine.iterdir():
             record = pd.read_csv(file, index_col=0).rolling(5, center=True, min_periods=1).median()
             firings += int((np.diff((record["PC (psi)"] > 150).to_numpy(int)) == 1).sum())
-            tank = np.concatenate([[-1e4, 1e5], [0], record["PTANK (psi)"].clip(lower=0), [0, 1e5]])
+            tank = np.concatenate([[1e5, 0], record["PTANK (psi)"].clip(lower=0), [0, 1e5]])
             found = FourPointDetector(LoopValueRecorder()).process(tank).recorder
             for one, other in zip(found.values_from, found.values_to, strict=True):
                 if abs(one - other) > 250:

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..configs.errors import EnginelifeError, closest
-from ..methods.base import Load, Outlook
 from ..methods.catalog import station_name
+from ..methods.values import Load, Outlook
 from ..records.flags import Flag
 from ..records.record import Record
 from ..store.keys import file_hash

@@ -9,8 +9,8 @@ from functools import cached_property
 from ..configs.fleet import FleetConfig
 from ..configs.schema import Settings, mistake
 from ..configs.stand import CHAMBER, FIXED_CHANNELS
-from ..methods.base import Measurement
 from ..methods.catalog import Fleet, Station, station_name
+from ..methods.values import Measurement
 from ..records.dates import DAY
 from ..records.flags import Flag
 from ..store.keys import METHODS, code_key, key

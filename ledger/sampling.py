@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..methods.base import Load, Plan
 from ..methods.catalog import Station, station_name
 from ..methods.scatter import Sample, Spread, draw, shares_of_spread
+from ..methods.values import Load, Plan
 from ..models.arrays import Floats
 from ..records.record import Record
 from ..records.reshaping import biased

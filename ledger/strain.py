@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..methods.base import Load
 from ..methods.catalog import Station
+from ..methods.values import Load
 from ..models.arrays import Floats
 from ..records.record import Record, believed
 from ..store.arrays import load_loads, save_loads

@@ -13,7 +13,7 @@ from ..configs.errors import closest
 from ..configs.fleet import FleetConfig, load_fleet_config
 from ..configs.material import Material, find_material, load_material
 from ..configs.schema import LifeFactor, Settings, Text, check, mistake, parse_toml, read_text
-from .base import Assessment, Context, FleetMethod, Measurement, Method
+from .base import Context, FleetMethod, Method
 from .continuum_damage import ContinuumDamage
 from .crack_growth import CrackGrowth
 from .creep_spectrum import CreepSpectrum
@@ -24,6 +24,7 @@ from .ligament import Ligament
 from .limits import Limits
 from .scatter import Spread, checked_spread
 from .thermal_fatigue import ThermalFatigue
+from .values import Assessment, Measurement
 
 METHODS: dict[str, type[Method[Any]]] = {
     method.name: method

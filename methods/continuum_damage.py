@@ -18,12 +18,13 @@ from ..models.viscoplasticity import STATE_SIZE, invariants
 from ..records.flags import Flag
 from ..records.record import Record
 from . import cooled_wall, section_charts, section_loads
-from .base import Assessment, Context, Counted, FleetMethod, Load, MethodSettings, Outlook, Result, Usage
+from .base import Context, FleetMethod, MethodSettings
 from .charts import Chart, Series
 from .damage_life import DamageLife
 from .marching import LONGEST_LIFE
 from .point_histories import PointFile, read_points
 from .section import Burn, ChannelSection, SectionSettings, law_properties
+from .values import Assessment, Counted, Load, Outlook, Result, Usage
 
 _DAMAGE = ("ductile_damage", "brittle_damage", "critical_damage", "youngs_modulus", "poissons_ratio")
 _LIGAMENT = ("width", "thickness", "rib_width")

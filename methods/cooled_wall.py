@@ -15,7 +15,8 @@ from ..models.arrays import Floats
 from ..records.flags import Flag
 from ..records.record import Record
 from ..records.signals.firings import Firing
-from .base import TEMPERATURE_MARGIN, Load, shown
+from .base import TEMPERATURE_MARGIN
+from .values import Load, shown
 
 HOT, COLD, CLOSEOUT = "hot_wall_temperature", "cold_wall_temperature", "closeout_temperature"
 COOLANT_PRESSURE, COOLANT_TEMPERATURE, COOLANT_FLOW = "coolant_pressure", "coolant_temperature", "coolant_flow"

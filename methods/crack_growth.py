@@ -11,8 +11,9 @@ from ..configs.schema import Amount, Length, Number, Positive, Pressure, Setting
 from ..models import crack_growth as model
 from ..models.arrays import Floats
 from ..records.flags import Flag
-from .base import Assessment, Context, Measurement, Result, Usage
+from .base import Context
 from .charts import Chart, Series
+from .values import Assessment, Measurement, Result, Usage
 from .vessel import Vessel, VesselMethod, VesselSettings
 
 _TOUGHNESS = "fracture_toughness"

@@ -11,10 +11,11 @@ from ..configs.schema import Amount, Duration, Ratio, Settings, Stress, Temperat
 from ..models.arrays import Floats
 from ..models.creep_strain import THEORIES, CreepCurve
 from ..records.flags import Flag
-from .base import Assessment, Context, Counted, Load, Result, Usage
+from .base import Context
 from .charts import Chart, Series
 from .margins import Margins, Pace, load_factor, margins
 from .stress_history import STRESS, TEMPERATURE, PointMethod, PointSettings, creep_states
+from .values import Assessment, Counted, Load, Result, Usage
 
 RUPTURE, _CREEP, _PRIMARY, _ULTIMATE = "rupture_master", "creep_master", "primary_creep", "ultimate_strength"
 

@@ -9,8 +9,9 @@ from ..configs.schema import mistake
 from ..models import creep_structures as model
 from ..models.master_curve import fluctuation_factor
 from ..records.flags import Flag
-from .base import Assessment, Context, Method, Result
+from .base import Context, Method
 from .structure_shapes import SHAPES, SteadyLoad, StructureSettings
+from .values import Assessment, Result
 
 _MODULUS, _INTERCEPT, _RUPTURE = "youngs_modulus", "intercept_strain", "rupture_master"
 _LOADS = ("stress", "force", "pressure", "moment", "torque", "speed")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..models.continuum_damage import Damage, first_failing
-from .base import Result
 from .charts import Chart, Series
 from .marching import LONGEST_LIFE
+from .values import Result
 
 _MOST_POINTS = 200
 

@@ -12,9 +12,10 @@ from ..configs.schema import Amount, Number, Positive, Pressure, Ratio, Settings
 from ..models import equivalent_cycles as model
 from ..models.arrays import Floats
 from ..records.flags import Flag
-from .base import Assessment, Context, Load, Result, Usage
+from .base import Context
 from .charts import Chart, Series
 from .crack_growth import CrackGrowth
+from .values import Assessment, Load, Result, Usage
 from .vessel import Vessel, VesselMethod, VesselSettings
 
 

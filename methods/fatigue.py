@@ -11,12 +11,13 @@ from ..models import rainflow
 from ..models.arrays import Floats
 from ..models.curves import LifeCurve, thermal_strain
 from ..records.flags import Flag
-from .base import Assessment, Context, Counted, Load, Result, Usage
+from .base import Context
 from .charts import Chart, Series
 from .creep_spectrum import RUPTURE
 from .fatigue_loads import Block, FatigueLoad, FatiguePrior, FatigueSettings, GroundAirGround
 from .history_files import History
 from .stress_history import STRESS, TEMPERATURE, PointMethod, PointSettings, creep_states
+from .values import Assessment, Counted, Load, Result, Usage
 
 _STRAIN, _ULTIMATE = "mechanical_strain", "ultimate_strength"
 _CYCLE = ("low", "high", "count", "cold", "hot")

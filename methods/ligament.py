@@ -30,23 +30,10 @@ from ..records.flags import Flag
 from ..records.record import Record
 from ..records.signals.firings import Firing
 from . import cooled_wall
-from .base import (
-    Assessment,
-    Context,
-    Counted,
-    Draws,
-    FleetMethod,
-    Load,
-    Measurement,
-    MethodSettings,
-    Outlook,
-    Plan,
-    Result,
-    Usage,
-    shown,
-)
+from .base import Context, FleetMethod, MethodSettings
 from .charts import Chart, Series
 from .ligament_samples import Ligaments
+from .values import Assessment, Counted, Draws, Load, Measurement, Outlook, Plan, Result, Usage, shown
 
 _ELASTIC = ("youngs_modulus", "poissons_ratio", "thermal_expansion", "yield_strength")
 _MOST_ROWS = 2000

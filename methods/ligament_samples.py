@@ -9,7 +9,7 @@ from ..models import ligament_damage as damage
 from ..models import ligament_strain as model
 from ..models.arrays import Floats, Indices
 from ..models.dwell import Dwell
-from .base import Draws, Load, Measurement, Plan
+from .values import Draws, Load, Measurement, Plan
 
 if TYPE_CHECKING:
     from .ligament import Ligament, LigamentPrior

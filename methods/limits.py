@@ -10,7 +10,8 @@ from ..configs.schema import Duration, Settings, written
 from ..configs.stand import CHAMBER
 from ..records.flags import Flag
 from ..records.record import Record
-from .base import Assessment, Context, Counted, FleetMethod, Load, MethodSettings, Result, Usage
+from .base import Context, FleetMethod, MethodSettings
+from .values import Assessment, Counted, Load, Result, Usage
 
 
 class LimitSettings(MethodSettings):

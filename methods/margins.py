@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from ..configs.schema import Positive, Ratio, Settings, TemperatureDifference
 from ..models.fatigue import factor_that_gives
-from .base import Result
+from .values import Result
 
 # The share of life that one second uses, given a factor on all stresses and a rise of all temperatures.
 Pace = Callable[[float, float], float]

@@ -11,7 +11,8 @@ from ..configs import units
 from ..configs.design import Scatter
 from ..configs.errors import closest
 from ..models.arrays import Floats, Indices
-from .base import Context, Draws, FleetMethod
+from .base import Context, FleetMethod
+from .values import Draws
 
 # Each set of sensor biases needs the strain of every record anew, so samples share this many sets.
 BIAS_SETS = 64

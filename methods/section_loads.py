@@ -6,8 +6,8 @@ from ..models import thinning
 from ..models.arrays import Floats
 from ..records.flags import Flag
 from ..records.signals.firings import Firing
-from .base import Load
 from .cooled_wall import WallHistory
+from .values import Load
 
 WALLS = ("hot", "cold", "closeout")
 PRESSURES = ("chamber_pressure", "coolant_pressure")

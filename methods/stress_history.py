@@ -13,8 +13,9 @@ from ..models.dwell import dwell
 from ..models.master_curve import MasterCurve
 from ..records.flags import Flag
 from ..records.record import Record
-from .base import Context, FleetMethod, Load, MethodSettings, State
+from .base import Context, FleetMethod, MethodSettings, State
 from .scaled_stress import ScaledStress
+from .values import Load
 
 STRESS, TEMPERATURE = "stress", "temperature"
 

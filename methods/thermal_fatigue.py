@@ -16,10 +16,11 @@ from ..models.curves import ROOM_TEMPERATURE
 from ..models.universal_slopes import cycles_to_failure
 from ..records.flags import Flag
 from ..records.record import Record
-from .base import Assessment, Context, Counted, FleetMethod, Load, Result, Usage
+from .base import Context, FleetMethod
 from .charts import Chart, Series
 from .history_files import History, HistoryFile
 from .thermal_strain import GAS, PROPERTIES, ROLES, STRAIN, TEMPERATURE, Bath, HotPartSettings, strain_history
+from .values import Assessment, Counted, Load, Result, Usage, shown
 
 _RULES = {"full": thermal_stress.FULL, "none": thermal_stress.NONE, "rate_rule": thermal_stress.RATE_RULE}
 _TENSILE = ("ultimate_strength", "youngs_modulus", "reduction_of_area")
@@ -138,7 +139,10 @@ class ThermalFatigue(FleetMethod[HotPartSettings, Worn]):
         )
         # A range under a hundredth of the largest lasts over 10⁸ times as long.
         cycles = rainflow.count_loop(total, 0.01 * float(np.ptp(total)))
-        return Load(number, {**values, "low": cycles.low, "high": cycles.high})
+        return Load(
+            number,
+            {**values, "low": cycles.low, "high": cycles.high} | shown("strain", "mechanical", values["time"], total),
+        )
 
     def _fatigue(self, load: Load) -> float:
         """Miner's sum, each range at whichever of the firing's temperatures gives the shortest life."""

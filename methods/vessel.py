@@ -15,7 +15,8 @@ from ..models import rainflow
 from ..models.arrays import Floats
 from ..records.flags import Flag
 from ..records.record import Record
-from .base import Context, Counted, FleetMethod, Load, MethodSettings
+from .base import Context, FleetMethod, MethodSettings
+from .values import Counted, Load
 
 
 class VesselSettings(MethodSettings):

@@ -1,4 +1,4 @@
-"""Invariants of symmetric tensors, whose last axis holds xx, yy, zz, xy, xz, yz."""
+"""Invariants of symmetric tensors, whose last axis holds xx, yy, zz, xy and perhaps xz and yz."""
 
 import numpy as np
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from . import tensors
 from .arrays import Floats, kernel
 from .curves import ROOM_TEMPERATURE, ByTemperature
 from .norton import NortonTable
@@ -167,5 +168,5 @@ def viscosity(drag: ByTemperature, exponent: ByTemperature) -> tuple[ByTemperatu
 
 def invariants(stress: Floats) -> tuple[Floats, Floats]:
     """Von Mises and mean stress of tensors along the last axis."""
-    mean = stress[..., :3].mean(axis=-1)
-    return np.sqrt(np.maximum(1.5 * (stress**2).sum(axis=-1) - 4.5 * mean**2, 0.0)), mean
+    components = stress * np.array([1, 1, 1, 0.5**0.5])
+    return tensors.von_mises(components), tensors.hydrostatic(components)
