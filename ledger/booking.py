@@ -170,7 +170,9 @@ def _keep_one(copies: list[Booking]) -> Booking:
     def preference(booking: Booking) -> tuple[object, ...]:
         assert booking.entry is not None
         entry, uncorrected = booking.entry, booking.date_source != "correction"
-        standing = booking.status != "booked", uncorrected, entry.stamp is None, entry.revisions[-1].run
+        # Of names that are all gone, the last to go is kept, and with it the date that it gave.
+        gone = (1, -entry.gone_in) if entry.stamp is None else (0, 0)
+        standing = booking.status != "booked", uncorrected, gone, entry.revisions[-1].run
         return *standing, len(booking.record), natural(booking.record)
 
     original, *others = sorted(copies, key=preference) if len(copies) > 1 else copies

@@ -93,6 +93,8 @@ class Entry:
     survey: Survey | None = None
     joined: bool = False
     no_record: bool = False
+    # The run that last found the file gone.
+    gone_in: int = 0
 
     @property
     def engine(self) -> str:

@@ -54,7 +54,7 @@ def read_file(job: FileJob, this: Pass) -> tuple[Entry, Recording | None]:
     if found is None:
         # An entry that no stand has ever read keeps saying so.
         error = LOST if not kept else None if entry.read_error == LOST else entry.read_error
-        return replace(entry, stamp=None, read_error=error), None
+        return replace(entry, stamp=None, read_error=error, gone_in=this.run if entry.stamp else entry.gone_in), None
     read_key = _read_key(job.stand)
     current = kept and entry.read_key == read_key and entry.read_error != LOST
     if current and entry.stamp == found.stamp and not this.reread:

@@ -121,7 +121,7 @@ def _close(
 ) -> tuple[int, int, bool]:
     """Push `samples` on the stack of turning points. Returns cycles found, stack depth, and whether any was not finite.
 
-    Neither finding the turning points nor closing cycles branches on the data, which makes noise quick to count.
+    Each block is first thinned to its turning points without a branch, which is what makes noise quick to count.
     """
     found, bad = 0, False
     turns = np.empty(_BLOCK + 1, dtype=np.int64)
@@ -139,25 +139,24 @@ def _close(
             direction = heading if heading != 0 else direction
             newest = i if heading != 0 else newest
         turns[kept] = newest
-        turn = 0
-        while turn <= kept:
-            point = block[turns[turn]]
+        for turn in range(kept + 1):
+            place = turns[np.uint64(turn)]
+            point = block[np.uint64(place)]
             # Only at a block's start can a point fail to reverse the one before it.
             if turn < 2:
                 if depth > 0 and point == stack[depth - 1]:
-                    turn += 1
                     continue
                 if depth > 1 and (point > stack[depth - 1]) == (stack[depth - 1] > stack[depth - 2]):
                     depth -= 1
-            closes = False
-            if depth >= 3:
+            while depth >= 3:
                 top, slot = np.uint64(depth - 3), np.uint64(found)
                 a, b, c = stack[top], stack[top + _ONE], stack[top + _TWO]
-                closes = (min(b, c) >= min(a, point)) & (max(b, c) <= max(a, point))
+                if not ((b > c) & (point >= b) & (a <= c)) | ((b < c) & (point <= b) & (a >= c)):
+                    break
                 values[0, slot], values[1, slot] = b, c
                 indices[0, slot], indices[1, slot] = stack_index[top + _ONE], stack_index[top + _TWO]
-                found += closes & (abs(b - c) > gate)
-            stack[np.uint64(depth)], stack_index[np.uint64(depth)] = point, first_index + begin + turns[np.uint64(turn)]
-            depth += 1 - 3 * closes
-            turn += 1 - closes
+                found += abs(b - c) > gate
+                depth -= 2
+            stack[np.uint64(depth)], stack_index[np.uint64(depth)] = point, first_index + begin + place
+            depth += 1
     return found, depth, bad

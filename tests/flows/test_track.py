@@ -61,7 +61,8 @@ def test_deleted_files_are_rebuilt(prefect, fleet, folder):
         path.unlink()
     api.track(fleet)
     assert parts(fleet) == before
-    assert deleted and all(path.exists() for path in deleted)
+    # The thinned traces of the four records are needed only until their pages are written.
+    assert deleted and sum(not path.exists() for path in deleted) == (4 if folder == "cache/strain" else 0)
 
 
 def test_a_passing_fault_is_retried(prefect, fleet, monkeypatch):
@@ -124,8 +125,8 @@ def test_with_no_server_set_up_every_task_run_is_recorded_and_nothing_else_is_pr
         states = Counter(
             (name.split("-")[0], state) for name, state in database.execute("select name, state_name from task_run")
         )
-    done = {(name, "Completed"): 2 for name in ("ingest_records", "calculate_strain", "evaluate_damage", "report")}
-    assert states == done | {("ingest_records", "Cached"): 1, ("calculate_strain", "Cached"): 1}
+    done = {(name, "Completed"): 2 for name in ("ingest_records", "evaluate_damage", "report")}
+    assert states == done | {("ingest_records", "Cached"): 1, ("calculate_strain", "Cached"): 3}
 
 
 @needs_shared

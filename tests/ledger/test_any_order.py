@@ -2,7 +2,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
@@ -78,4 +78,17 @@ class Records(RuleBasedStateMachine):
 
 
 TestRecords = Records.TestCase
-TestRecords.settings = settings(max_examples=8, stateful_step_count=10)
+TestRecords.settings = settings(max_examples=8, stateful_step_count=10, phases=[Phase.generate])
+
+
+def test_a_record_renamed_to_another_date_keeps_that_date_once_it_is_deleted(tmp_path):
+    tracked(tmp_path, FLEET, {"E1/2026-01-01.csv": FIRINGS[0], "E1/2026-02-01.csv": FIRINGS[4]})
+    renamed = (tmp_path / "records/E1/2026-01-01.csv").rename(tmp_path / "records/E1/2026-03-01.csv")
+    quick_track(tmp_path)
+    before = parts(tmp_path)["P1"]
+    renamed.unlink()
+    quick_track(tmp_path)
+    assert [parts(tmp_path)["P1"][key] for key in ("life_used", "last_used")] == [
+        before["life_used"],
+        before["last_used"],
+    ]

@@ -26,7 +26,15 @@ def wall(width, thickness, rib_width, stop=False):
 def firing(deflection, strain_range, fahrenheit, duration=240.0):
     laws = NARLOY.norton().candidates(np.array([kelvin(fahrenheit)]))
     one = [np.array([value]) for value in (strain_range, 3000 * PSI, duration, 16.35e6 * PSI)]
-    return damage.Firing(deflection * INCH, one[0], FATIGUE.log_life[0], *one[1:], RUPTURE.log_life, *laws)
+    return damage.Firing(
+        deflection * INCH,
+        one[0],
+        FATIGUE.log_life[0],
+        *one[1:],
+        RUPTURE.log_life,
+        *laws,
+        np.log(damage.steady_stress_factor(laws[1])),
+    )
 
 
 @pytest.mark.parametrize(
