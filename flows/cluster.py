@@ -1,5 +1,6 @@
 """Running the flow's tasks on Dask. Workers write by content key, and only the flow commits."""
 
+import logging
 import os
 import uuid
 from collections.abc import Iterator
@@ -39,13 +40,15 @@ def on_dask(address: str, store: Store) -> Iterator[tuple[Any, Workplace]]:
     from prefect.settings import PREFECT_API_URL
     from prefect_dask import DaskTaskRunner
 
+    for name in ("distributed", "distributed.scheduler"):
+        logging.getLogger(name).setLevel(logging.WARNING)
     workplace = Workplace(store, token=f"cluster-{uuid.uuid4().hex}")
     with ExitStack() as stack:
         write_bytes(store.root / str(workplace.token), b"")
         stack.callback((store.root / str(workplace.token)).unlink, missing_ok=True)
         if address == "local":
             options: dict[str, Any] = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-            # Without these, scheduler and workers each open a web server of their own.
+            # The scheduler opens a web server even without its dashboard, by default on every interface.
             options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
             address = stack.enter_context(LocalCluster(**options)).scheduler_address
         try:
