@@ -53,13 +53,13 @@ def serve(
     ] = 4200,
     dask: Dask = None,
 ) -> None:
-    """Track on a schedule until stopped, on your Prefect server or else on one started on loopback."""
+    """Track until stopped, by either --cron or --every, on your Prefect server or else one started on loopback."""
     with progress(spin=False):
         api.serve(fleet, cron=cron, every=every, settle=settle, port=port, dask=dask)
 
 
 def check(fleet: FleetFolder, json: Json = False) -> None:
-    """Verify every file of the store against its hash. Exits 1 if any is damaged or missing."""
+    """Verify every record, and every file of the store, against its hash. Exits 1 if any is damaged or missing."""
     found = api.check(fleet)
     if json:
         print_json(found)

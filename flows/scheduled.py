@@ -24,7 +24,7 @@ def scheduled(folder: str, settle_s: float, dask: str | None = None) -> State[No
 
         summary = run_track(Path(folder), dask, settle_s=settle_s).summary
     except EnginelifeError as error:
-        _tell(f"The run failed, and the ledger is as it was. {error}")
+        _tell(f"The run failed. {error}")
         return Failed(message=str(error))
     for line in [*summary.messages(), summary.headline()]:
         _tell(line)

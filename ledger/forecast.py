@@ -9,9 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ..configs.errors import EnginelifeError, closest
+from ..configs.schema import parse_toml
+from ..configs.stand import FIXED_CHANNELS
 from ..methods.catalog import station_name
 from ..methods.values import Load, Outlook
 from ..records.flags import Flag
+from ..records.reader import is_record
 from ..records.record import Record
 from ..store.keys import file_hash
 from ..store.store import Store
@@ -20,7 +23,7 @@ from .damage import LIMIT, read_account, worst_load
 from .history import Account, History
 from .missions import Basis, Planner, find_mission
 from .replay import Step, replay
-from .rows import part_row
+from .rows import UNPLACED, part_row
 from .run import Run, checked_fleet
 from .strain import checked_loads
 
@@ -106,21 +109,40 @@ class Forecaster:
         self.planner = None
         if mission is not None:
             bookings, config = {each.record: each for each in self.run.bookings}, self.fleet.config
-            self.planner = Planner(config, self.store, bookings, mission, find_mission(config, mission))
+            mapped = [station.settings.channels for each in self.fleet.stations.values() for station in each]
+            roles = {name: role for each in mapped for role, name in each.items() if role in FIXED_CHANNELS}
+            self.planner = Planner(config, self.store, bookings, mission, find_mission(config, mission), roles)
 
     @cached_property
     def untracked(self) -> dict[str, str]:
-        """By engine, a file that the ledger does not hold as it is now. One in no engine's folder may be anyone's."""
+        """By engine, why the ledger does not hold its records as they are now. The empty name stands for all."""
+        if self._read_otherwise():
+            return {"": "Stands or corrections have changed since the ledger was made. Run `enginelife track`."}
         found: dict[str, str] = {
-            each.engine: each.record for each in self.run.bookings if each.status == "rejected" and not each.engine
+            each.engine: UNPLACED.format(each.record)
+            for each in self.run.bookings
+            if each.status == "rejected" and not each.engine
         }
         for file in (file for job in self.run.ingest_jobs() for file in job if file.found):
             entry, there = file.previous, file.found
             assert there is not None
-            touched = entry.stamp != there.stamp and not entry.no_record and entry.sha256 != file_hash(Path(there.path))
+            touched = entry.stamp != there.stamp and entry.sha256 != file_hash(Path(there.path))
+            touched = touched and (not entry.no_record or is_record(Path(there.path)))
             if touched or file.stand not in (None, entry.stand):
-                found.setdefault(engine_of(entry.file), entry.file)
+                cause = f"records/{entry.file} is not booked as it stands. Run `enginelife track`."
+                found.setdefault(engine_of(entry.file), cause)
         return found
+
+    def _read_otherwise(self) -> bool:
+        """Designs, parts and missions are taken as they are now, but only `track` reads records anew."""
+        previous, config = self.run.previous, self.fleet.config
+        (text,) = (
+            row["content"]
+            for row in self.store.table(previous.tables, "configurations").to_pylist()
+            if (row["configuration"], row["file"]) == (previous.inputs["configuration"], "fleet.toml")
+        )
+        then, now = parse_toml(text, config.file), parse_toml(config.text, config.file)
+        return any(then.get(key) != now.get(key) for key in ("stands", "records", "ignore", "timezone"))
 
     def chosen(self, parts: set[str], engines: set[str]) -> Iterator[tuple[History, Row]]:
         config = self.fleet.config
@@ -188,8 +210,8 @@ class Forecaster:
         engines = ["", *(period.engine for period in self.fleet.config.periods(history.part))]
         if now["status"] == "incomplete":
             return f"Its ledger is incomplete: {now['reason']}"
-        if file := next((self.untracked[engine] for engine in engines if engine in self.untracked), None):
-            return f"records/{file} is not booked as it stands. Run `enginelife track`."
+        if behind := next((self.untracked[engine] for engine in engines if engine in self.untracked), None):
+            return behind
         if cause := next((flag.message for flag in flags if flag.level == "unknown"), None):
             return f"The mission's load is unknown: {cause}"
         if unloaded:

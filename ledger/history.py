@@ -141,6 +141,14 @@ def _follow(config: FleetConfig, serial: str, by_engine: dict[str, list[Booking]
                 history.bookings.append(booking)
                 if booking.status == "rejected":
                     history.flags.append((booking.record, Flag("rejected", booking.reason or "", "unknown")))
+            elif (
+                booking.status == "rejected"
+                and booking.survey
+                and booking.date_source == "timestamps"
+                and any(on.start > booking.date for on in here)
+            ):
+                message = "Its file no longer reads, and may now hold a later test. Mend it, or give it a date."
+                history.flags.append((booking.record, Flag("undated_for_part", message, "unknown")))
     history.bookings.sort(key=lambda booking: booking.order)
     return history
 

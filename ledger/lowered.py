@@ -26,7 +26,7 @@ def lowered(before: dict[str, pa.Table], after: dict[str, pa.Table], new_code: b
         engines = {period.split(" from ")[0].split(" until ")[0] for period in old[0]["installed"].split("; ")}
         causes = []
         if {each["settings"] for each in old} != {each["settings"] for each in new}:
-            causes.append("its design, material or prior use changed")
+            causes.append("its design, material, prior use or inspections changed")
         if old[0]["installed"] != new[0]["installed"]:
             causes.append("its periods on engines changed")
         on_records = [cause for engine in sorted(engines) for cause in changes[engine]]

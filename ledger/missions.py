@@ -34,6 +34,7 @@ class Planner:
     bookings: dict[str, Booking]
     name: str
     mission: Mission
+    roles: dict[str, str]
     _made: dict[tuple[PlannedBurn, Basis | None], Record] = field(default_factory=dict)
 
     @property
@@ -72,7 +73,7 @@ class Planner:
         record = reshaping.one_firing(record, firing) if firing else record
         if burn.duration or burn.stretch:
             record = reshaping.stretched(record, lambda length: burn.duration or length * (burn.stretch or 1))
-        return record if burn.throttle == 1 else reshaping.throttled(record, burn.throttle)
+        return record if burn.throttle == 1 else reshaping.throttled(record, burn.throttle, self.roles)
 
     def _booked(self, name: str) -> Record:
         booking = self.bookings.get(plain_path(name).removeprefix("records/"))

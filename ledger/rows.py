@@ -22,6 +22,7 @@ from .history import History
 from .reading import LOST
 
 Row = dict[str, Any]
+UNPLACED = "records/{} is in no engine's folder, and may be its own. Move it into one."
 
 
 def ledger_tables(
@@ -37,6 +38,10 @@ def ledger_tables(
         parts.append(part_row(config, history, verdicts))
         methods += _methods(config, history, verdicts)
         flags += [flag_row(flag, record, part=history.part) for record, flag in dict.fromkeys(history.flags)]
+    if stray := next((each.record for each in bookings if each.status == "rejected" and not each.engine), None):
+        parts = [
+            part | {"may_fire": False, "reason": UNPLACED.format(stray)} if part["may_fire"] else part for part in parts
+        ]
     rows = {
         "parts": parts,
         "methods": methods,

@@ -56,7 +56,7 @@ class CrackSettings(VesselSettings):
 class CrackPrior(Settings):
     life_used: Amount = 0.0
     """A plain number is short for this."""
-    depth: Length | None = None
+    crack_depth: Length | None = None
     """The crack's depth before the first record. With `life_used` too, the worse of them counts."""
 
     @classmethod
@@ -127,7 +127,7 @@ class CrackGrowth(VesselMethod[CrackSettings]):
         return flags
 
     def start(self, prior: CrackPrior) -> Vessel:
-        grown = math.log(max(prior.depth or 0.0, self.initial) / self.initial)
+        grown = math.log(max(prior.crack_depth or 0.0, self.initial) / self.initial)
         return Vessel(max(grown, prior.life_used * math.log(self.final / self.initial)), np.empty(0))
 
     def inspected(self, state: Vessel, measurement: Measurement) -> Vessel:

@@ -220,7 +220,7 @@ class CreepSpectrum(PointMethod[SpectrumSettings, Crept]):
                 Result(
                     "strain_margin",
                     "Margin of one pass on the strain limit",
-                    limit / largest - 1 if largest else math.inf,
+                    limit / (largest * self.context.life_factor) - 1 if largest else math.inf,
                 )
             )
             flags += [Flag("strain_limit", "One pass exceeds the strain limit.", "warning")] if largest > limit else []

@@ -42,7 +42,12 @@ class CreepStructure(Method[StructureSettings]):
         family = self.settings.shape.split("_")[0] if self.settings.shape.startswith("thi") else self.settings.shape
         solve: Callable[[], list[Result]] = getattr(self, f"_{family}")
         try:
+            raised = list(self.flags)
             results = solve()
+            if faster := self._faster_law(results, hastening):
+                message = "The material's table creeps faster when colder, at this stress. That faster law is used."
+                self.law, self.flags = faster, [*raised, Flag("colder_law", message)]
+                results = solve()
         except (OverflowError, ZeroDivisionError):
             raise mistake(
                 self.context.file, ("load",), "is too far from the material's data to calculate with"
@@ -72,6 +77,19 @@ class CreepStructure(Method[StructureSettings]):
             sensitivity = float(np.diff(log_rates)[upper - 1] / np.diff(table.temperature)[upper - 1])
         hastening = float(fluctuation_factor(sensitivity, self.load.temperature_deviation))
         return model.Norton(n, math.exp(-(log_coefficient + math.log(hastening)) / n)), hastening
+
+    def _faster_law(self, results: list[Result], hastening: float) -> model.Norton | None:
+        """The fastest law at or below the temperature, if it is another. Where no stress is worked out, that of 1%
+        creep in 100 hours stands for it."""
+        stresses = [each.value for each in results if each.key.endswith("stress_pa") and isinstance(each.value, float)]
+        stress = max(stresses, default=self.law.creep_stress * (1e-4 / 3600) ** (1 / self.law.n))
+        (log_coefficient,), (exponent,) = self.material.norton().candidates(np.array([self.load.temperature]))
+        laws = [
+            model.Norton(float(n), math.exp(-(b + math.log(hastening)) / n))
+            for b, n in zip(log_coefficient, exponent, strict=True)
+        ]
+        fastest = max(laws, key=lambda law: law.rate(stress))
+        return fastest if fastest.rate(stress) > 1.001 * self.law.rate(stress) else None
 
     def _time(self, key: str, label: str, seconds: float) -> Result:
         return Result(f"{key}_s", label, seconds / self.context.life_factor)

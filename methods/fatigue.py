@@ -1,7 +1,7 @@
 """Palmgren-Miner fatigue, and its interaction with creep (NASA CR-124232, sections 3 and 5.2)."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -129,6 +129,11 @@ class Fatigue(PointMethod[FatigueSettings, Damage]):
         if under.any() and damage[under].sum() >= 0.01 * damage.sum():
             flags.append(Flag("off_curve", f"Cycles are below the curve of {self.curve}, which is extended."))
         return flags
+
+    def varied(self, dimensions: dict[str, float], lives: dict[str, float]) -> Self:
+        """A material scales Coffin's constant as for an exponent of 2."""
+        power = 2 / self.settings.coffin_exponent if self.curve == "coffin" else 1.0
+        return super().varied(dimensions, lives | {"fatigue_life": lives.get("fatigue_life", 1.0) ** power})
 
     def _coffin(self, total: Floats, cold: Floats, hot: Floats) -> tuple[Floats, list[Flag]]:
         strength, modulus, constant = map(self.material.by_temperature, ("yield_strength", "youngs_modulus", "coffin"))

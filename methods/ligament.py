@@ -131,7 +131,7 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
     def strain_inputs(self) -> object:
         used = (*_ELASTIC, "norton", *(cooled_wall.THERMAL_PROPERTIES if self.point else ()))
         settings = self.settings.model_dump(exclude={"thinning", "station"})
-        return settings, self.point, [self.material.properties[name] for name in used]
+        return settings, self.point, self.material.name, [self.material.properties[name] for name in used]
 
     def strain(self, record: Record) -> list[Load]:
         wall = cooled_wall.CooledWall(record, self.channel, self.problem, self.point, self.slab)
@@ -236,12 +236,13 @@ class Ligament(FleetMethod[LigamentSettings, Wear]):
             flags.append(Flag("near_creep_screen", message, "note" if creep.fraction else "warning"))
         if creep.fraction:
             typical = float(np.average(load.values["temperature"], weights=load.values["duration"]))
-            flags += self.outside_data([self.rupture_name], typical, typical)
+            flags += self.outside_data([self.rupture_name], typical, float(load.values["temperature"].max()))
             if not self.rupture_span.covers(creep.stress):
                 message = f"{creep.stress / 1e6:.3g} MPa is off the rupture curve, which is extended."
                 flags.append(
                     Flag("off_curve", message, "warning" if creep.stress > self.rupture_span.highest else "note")
                 )
+        flags += self.outside_data(["strain_life"], np.inf, float(load.values["span"][1]))
         largest = damage.strain_concentration(self.wall, wear.bulge) * load.values["strain_range"].max(initial=0.0)
         if not self.fatigue_span.covers(largest):
             message = f"A strain range of {largest:.3%} is off the fatigue curve, which is extended."

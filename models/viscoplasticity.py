@@ -11,7 +11,7 @@ import numpy as np
 
 from . import tensors
 from .arrays import Floats, kernel
-from .curves import ROOM_TEMPERATURE, ByTemperature
+from .curves import ByTemperature, thermal_strain
 from .norton import NortonTable
 
 INELASTIC, BACK, ACCUMULATED, STATE_SIZE = slice(0, 4), slice(4, 8), 8, 9
@@ -150,7 +150,7 @@ class Solid:
         return np.column_stack(columns)
 
     def thermal_strain(self, temperature: Floats) -> Floats:
-        return self.expansion(temperature) * (temperature - ROOM_TEMPERATURE)
+        return thermal_strain(self.expansion, temperature)
 
 
 def viscosity(drag: ByTemperature, exponent: ByTemperature) -> tuple[ByTemperature, ByTemperature]:

@@ -54,10 +54,14 @@ def _changed(record: Record, change: Callable[[str, Floats], Floats]) -> Record:
     return replace(record, channels=channels, firings=firings)
 
 
-def throttled(record: Record, share: float) -> Record:
-    """Pressures and flow follow the throttle. Above 1, the wall's rise follows the heat flux; below, it is left."""
+def throttled(record: Record, share: float, roles: dict[str, str]) -> Record:
+    """Pressures and flow follow the throttle. Above 1, the wall's rise follows the heat flux; below, it is left.
+
+    `roles` tells what each channel of the user's own stands for.
+    """
 
     def change(name: str, values: Floats) -> Floats:
+        name = roles.get(name, name)
         if name in _FLOWS:
             return values * share
         if name in FIXED_CHANNELS and name.endswith("wall_temperature") and share > 1:

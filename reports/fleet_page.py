@@ -33,7 +33,7 @@ def fleet(view: View) -> str:
                 key=lambda part: math.inf if part["remaining"] is None else part["remaining"],
                 default=None,
             ),
-            "may_fire": all(part["may_fire"] for part in carried[engine]) and not view.manifest.inputs["unplaced"],
+            "may_fire": all(part["may_fire"] for part in carried[engine]),
         }
         for engine in filter(None, dict.fromkeys([*carried, *counts]))
     ]

@@ -17,7 +17,7 @@ from . import fleet_page, part_page, plots, record_page
 from .pages import ASSETS, page_of
 from .view import View
 
-_OURS = re.compile(r"(assets|engines|parts|records)/[\w-][\w.-]*", re.ASCII)
+_OURS = re.compile(r".*-[0-9a-f]{12}[.]html")
 
 Page = tuple[str, object, Callable[[], str]]
 
@@ -25,16 +25,18 @@ Page = tuple[str, object, Callable[[], str]]
 def write_reports(run: Run) -> list[str]:
     """Returns the pages that were written, beside the fleet's own."""
     view, index = View(run.store, run.store.manifest()), report_path(run.store.folder)
+    # First, so that no fault in another page can leave an old verdict standing.
+    write_bytes(index, fleet_page.fleet(view).encode(), durable=False)
     before, now, written = _written_before(index.parent), {}, []
     for name, inputs, make in _pages(run, view):
         now[name] = key(inputs, view.system, code_version())
         if before.get(name) != now[name] or not (index.parent / name).exists():
             write_bytes(index.parent / name, make().encode(), durable=False)
             written.append(name)
-    for name in filter(_OURS.fullmatch, before.keys() - now.keys()):
-        (index.parent / name).unlink(missing_ok=True)
+    for page in [page for kind in ("engines", "parts", "records") for page in (index.parent / kind).glob("*.html")]:
+        if _OURS.fullmatch(page.name) and f"{page.parent.name}/{page.name}" not in now:
+            page.unlink(missing_ok=True)
     write_bytes(index.parent / "assets" / "pages.json", json.dumps(now).encode(), durable=False)
-    write_bytes(index, fleet_page.fleet(view).encode(), durable=False)
     return written
 
 
@@ -57,7 +59,8 @@ def _pages(run: Run, view: View) -> Iterator[Page]:
     keys, by_engine = {}, defaultdict(list)
     for booking, row in zip(run.bookings, view.table("records").to_pylist(), strict=True):
         booked = [(account.part, account.settings, stay.strain_key) for account, stay in stays[booking.record]]
-        keys[booking.record] = key(repr((row, booking.flags, booked)))
+        cycles = view.cut("cycles", "record", booking.record)["low"].to_numpy().sum()
+        keys[booking.record] = key(repr((row, booking.flags, booked, cycles)))
         by_engine[booking.engine].append(row)
         make = partial(record_page.record, view, booking, row, stays[booking.record])
         yield page_of("records", booking.record), keys[booking.record], make
@@ -69,5 +72,6 @@ def _pages(run: Run, view: View) -> Iterator[Page]:
         )
     for history, row in zip(run.histories, view.table("parts").to_pylist(), strict=True):
         own = [account.key for account in history.accounts], [keys[booking.record] for booking in history.bookings]
-        inputs = repr((row, history.flags, run.fleet.config.periods(history.part))), own
+        flagged = [keys.get(record or "") for record, _ in history.flags]
+        inputs = repr((row, history.flags, flagged, run.fleet.config.periods(history.part))), own
         yield page_of("parts", history.part), inputs, partial(part_page.part, view, history.part, "../")

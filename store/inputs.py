@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..configs.errors import ConfigError
+from .keys import code_version
 
 # Hidden files, and what editors, browsers and Windows leave behind.
 _LITTER = re.compile(
@@ -98,4 +99,6 @@ def changes_since(folder: Path, inputs: dict[str, Any]) -> list[str]:
         changes.append("the records")
     if time.time() >= (inputs["next_move"] or math.inf):
         changes.append("the installations")
+    if code_version() != inputs["code_version"]:
+        changes.append("enginelife itself")
     return changes

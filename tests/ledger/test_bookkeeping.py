@@ -314,7 +314,7 @@ def test_history_and_why_life_fell(tmp_path):
     write(tmp_path / "fleet.toml", FLEET + '[records."E1/b.csv"]\nexclude = "another engine"')
     assert "E1/b.csv is now excluded (another engine)" in quick_track(tmp_path).lowered[0]
     write(tmp_path / "fleet.toml", (tmp_path / "fleet.toml").read_text().replace("0.028 in", "0.03 in"))
-    assert "its design, material or prior use changed" in quick_track(tmp_path).lowered[0]
+    assert "its design, material, prior use or inspections changed" in quick_track(tmp_path).lowered[0]
     api.prune(tmp_path)
     assert api.status(tmp_path, as_of=1) == api.status(tmp_path, as_of=between.isoformat()) == [first["P1"]]
     assert api.status(tmp_path, as_of=datetime.now(UTC).date()) == api.status(tmp_path)

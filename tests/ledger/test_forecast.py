@@ -28,6 +28,7 @@ from support import (
     parts,
     pressure_log,
     quick_track,
+    stamped,
     tracked,
     write,
 )
@@ -215,3 +216,20 @@ def test_mistakes_name_their_place(tmp_path, extra, cause):
     write(tmp_path / "fleet.toml", FLEET + extra)
     with pytest.raises(ConfigError, match=cause):
         api.forecast(tmp_path, mission="m")
+
+
+def test_a_changed_correction_or_a_record_with_no_engine_is_a_no(tmp_path):
+    tracked(tmp_path, FLEET, {"E1/run1.csv": burn(**SHORT)})
+    write(tmp_path / "fleet.toml", FLEET + '[records."E1/run1.csv"]\ndate = 2026-01-01\nreason = "from the log"')
+    assert "corrections have changed" in only(tmp_path)["reason"]
+    write(tmp_path / "records/stray.csv", burn(**SHORT, seed=1))
+    quick_track(tmp_path)
+    assert not parts(tmp_path)["P1"]["may_fire"] and "no engine's folder" in only(tmp_path)["reason"]
+
+
+def test_a_file_overwritten_by_one_that_does_not_read_may_be_of_a_part_installed_since(tmp_path):
+    later = '[parts.P2]\ndesign = "mcc"\ninstalled = [{ engine = "E1", from = 2026-06-01 }]'
+    assert tracked(tmp_path, FLEET + later, {"E1/log.csv": stamped(burn(**SHORT), "2026-01-01")})["P2"]["may_fire"]
+    write(tmp_path / "records/E1/log.csv", "not a record")
+    quick_track(tmp_path)
+    assert parts(tmp_path)["P2"]["status"] == "incomplete"

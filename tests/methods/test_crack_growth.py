@@ -82,7 +82,7 @@ def test_a_vessel_that_takes_its_limit_from_the_crack_is_booked_by_both(tmp_path
 
 
 def test_a_prior_depth_and_a_prior_life_describe_one_past(tmp_path):
-    prior = '[parts.S.prior]\ncrack_growth = { depth = "1.5 in", life_used = 0.5 }'
+    prior = '[parts.S.prior]\ncrack_growth = { crack_depth = "1.5 in", life_used = 0.5 }'
     booked(tmp_path, FLEET + prior, [0, 10000, 0])
     assert depth(tmp_path) == pytest.approx(1.5 * math.exp(GROWTH), rel=1e-4)
 

@@ -129,3 +129,9 @@ def test_a_plate_buckles_only_within_the_exponents_of_its_table(made):
     assert hours == pytest.approx(80 / 2 * 0.366 * math.log(1 + 56.4), rel=1e-3)
     with pytest.raises(api.ConfigError, match="from 3 to 7"):
         case("ti-6al-4v", "buckling_plate", plate, stress="50 MPa", temperature="750 degF")
+
+
+def test_a_hotter_bar_creeps_no_slower_where_the_table_crosses(tmp_path):
+    case = 'material = "narloy-z"\n[creep_structure]\nshape = "bar"\n[load]\nstress = "10 ksi"\ntemperature = "%s degF"'
+    hot, hotter = (api.assess(write(tmp_path / "bar.toml", case % each))["strain_rate_per_s"] for each in (1325, 1500))
+    assert hotter >= hot * (1 - 1e-9)
