@@ -10,7 +10,7 @@ from typing import Any
 
 from ..configs.errors import EnginelifeError, closest
 from ..configs.schema import parse_toml
-from ..configs.stand import FIXED_CHANNELS
+from ..configs.stand import CHAMBER, FIXED_CHANNELS
 from ..methods.catalog import station_name
 from ..methods.values import Load, Outlook
 from ..records.flags import Flag
@@ -64,6 +64,12 @@ class Course:
             return [], [self.worst.load] if self.worst and self.worst.load else []
         return self.strained(self.first), self.strained(self.burns)
 
+    @property
+    def known(self) -> tuple[list[Load], list[Load]]:
+        """The planned loads, less those that could not be calculated."""
+        first, mission = ([load for load in loads if load.values] for loads in self.planned)
+        return first, mission
+
 
 @dataclass(frozen=True)
 class Ahead:
@@ -79,10 +85,10 @@ def _ahead(course: Course, missions: int) -> Ahead:
     if (
         course.burns
         and method.by_firing
-        and any(record.problem("chamber_pressure") for record in course.burns if not record.firings)
+        and any(record.problem(CHAMBER) for record in course.burns if not record.firings)
     ):
         flags.append(Flag("unknown_load", "A burn has no chamber pressure to find its firings by.", "unknown"))
-    first, mission = ([load for load in loads if load.values] for loads in course.planned)
+    first, mission = course.known
     for load in first:
         state, raised, _ = method.advance(state, load)
         flags += raised

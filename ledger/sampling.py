@@ -38,8 +38,8 @@ def uncertainty(
             not_sampled.append(station_name(method))
         elif felt and course.planned[1]:
             remaining = np.minimum(remaining, _sampled(course, sample))
-            continue
-        remaining = np.minimum(remaining, _nominal(course))
+        else:
+            remaining = np.minimum(remaining, _nominal(course))
     remaining = np.zeros(count) if row["status"] == "expired" else remaining
     if not_sampled:
         unknown = dict.fromkeys([*_PERCENTILES, "failure_chance", "driver"])
@@ -65,7 +65,7 @@ def _nominal(course: Course) -> float:
     if course.burns is None:
         booked = read_account(course.store, course.account)[1].remaining
         return math.inf if booked is None else booked
-    first, mission = ([load for load in loads if load.values] for loads in course.planned)
+    first, mission = course.known
     return method.survive(method.fly(course.state, first), mission).order if mission else math.inf
 
 
