@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Indices
+
+# Sorting a long record is slow. So this many of its highest samples are tried, and then this many times more.
+_FIRST_SORTED, _GROWTH = 4096, 16
 
 
 def held_level(time: Floats, values: Floats, seconds: float) -> float:
@@ -10,8 +13,22 @@ def held_level(time: Floats, values: Floats, seconds: float) -> float:
 
     Each sample stands for the time up to halfway to its neighbours.
     """
-    edges = np.concatenate([time[:1], (time[1:] + time[:-1]) / 2, time[-1:]])
-    durations = np.diff(edges)
-    highest_first = np.argsort(-values)
-    time_above = np.cumsum(durations[highest_first]) - durations[highest_first] / 2
-    return float(np.interp(seconds, time_above, values[highest_first]))
+    count = _FIRST_SORTED
+    while True:
+        highest_first = _places_of_highest(values, count)
+        before, after = np.maximum(highest_first - 1, 0), np.minimum(highest_first + 1, time.size - 1)
+        durations = (time[after] - time[before]) / 2
+        time_above = np.cumsum(durations) - durations / 2
+        if count >= values.size or time_above[-1] >= seconds:
+            return float(np.interp(seconds, time_above, values[highest_first]))
+        count *= _GROWTH
+
+
+def _places_of_highest(values: Floats, count: int) -> Indices:
+    """The places of the `count` highest values and of all that equal one of them, from the highest down."""
+    if count >= values.size:
+        return np.argsort(-values)
+    lowest_place = values.size - count
+    # NaN is kept, so that an overflow still shows in the load.
+    places = np.flatnonzero(~(values < np.partition(values, lowest_place)[lowest_place]))
+    return places[np.argsort(-values[places])]

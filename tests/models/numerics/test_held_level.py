@@ -14,3 +14,9 @@ def test_one_sample_does_not_set_the_level():
     values = np.ones(100)
     values[40], values[60] = 9, -9
     assert held_level(np.arange(100) / 10, values, seconds=1) == 1
+
+
+@pytest.mark.parametrize("seconds", [0.5, 6, 9.9])
+def test_a_long_record_holds_the_level_of_its_triangle(seconds):
+    time = np.linspace(0, 10, 200_001)
+    assert held_level(time, 5 - np.abs(time - 5), seconds) == pytest.approx(5 - seconds / 2, abs=1e-4)
