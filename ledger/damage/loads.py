@@ -9,6 +9,7 @@ import numpy as np
 
 from ...methods.interface.core import ConfiguredMethod, OpaqueLoad
 from ...methods.interface.plotted_signals import PlottedSignal, valid_traces
+from ...methods.interface.strength import unchecked_without_firing
 from ...methods.interface.values import ExtractedLoad
 from ...records.conditioning.firings import Firing
 from ...records.record import Record
@@ -83,16 +84,18 @@ def extract_finite_loads(method: ConfiguredMethod, record: Record) -> list[Extra
 
 
 def _loads_without_firing(method: ConfiguredMethod, record: Record) -> list[ExtractedLoad[OpaqueLoad]]:
-    """The whole record as one load, if it can be known: a proof or spin test can break a part too."""
+    """The whole record as one load: a proof or spin test can break a part too."""
     if record.firings or not method.by_firing or record.time.size < 2:
         return []
     whole = Firing(float(record.time[0]), float(record.time[-1]), peak_pa=0.0)
-    loads = method.extract_loads(replace(record, firings=[whole]))
-    return [
-        ExtractedLoad(None, extracted.load)
-        for extracted in loads
-        if extracted.load is not None and _is_finite(extracted)
-    ]
+    loads = []
+    for extracted in method.extract_loads(replace(record, firings=[whole])):
+        if extracted.load is None:
+            causes = [flag.message.removesuffix(".") for flag in extracted.flags if flag.level == "unknown"]
+            loads.append(unchecked_without_firing("; ".join(causes)))
+        else:
+            loads.append(ExtractedLoad(None, extracted.load))
+    return loads
 
 
 def is_strength_test(method: ConfiguredMethod, extracted: ExtractedLoad[OpaqueLoad]) -> bool:

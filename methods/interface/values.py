@@ -26,7 +26,7 @@ def unknown_load_flag(cause: str) -> Flag:
 class ExtractedLoad(Generic[Load]):
     """The load of one firing, or where `firing` is None, of a whole record.
 
-    `load` is None where it cannot be known. A flag of level `unknown` then says why, and makes the part incomplete.
+    `load` is None where it cannot be known. A flag then says why; one of level `unknown` makes the part incomplete.
     """
 
     firing: int | None

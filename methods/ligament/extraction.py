@@ -18,6 +18,7 @@ from ..inputs.cooled_wall import CooledWall, WallHistory
 from ..inputs.wall_roles import COOLANT_PRESSURE
 from ..interface.core import Method
 from ..interface.plotted_signals import plotted_signal
+from ..interface.strength import unchecked_without_firing
 from ..interface.values import ExtractedLoad
 from .flags import flag_above_creep_data, flag_reversed_pressure
 from .loads import LigamentLoad, build_load, ending_at_rest, largest_ranges, ligament_signals, pressure_alone
@@ -56,10 +57,10 @@ class LoadExtractor:
         return [by_number.get(other.firing) or ExtractedLoad(other.firing, None, other.flags) for other in found]
 
     def _extract_without_firing(self, wall: CooledWall) -> list[ExtractedLoad[LigamentLoad]]:
-        """A cold flow or a proof test can collapse a wall too. It is checked at room temperature."""
+        """A cold flow or a proof test can collapse a wall too. It is checked at room temperature, with no thermometer."""
         record, coolant, chamber = wall.record, wall.channel(COOLANT_PRESSURE), wall.channel(CHAMBER)
-        if wall.problem(record, coolant, None):
-            return []
+        if problem := wall.problem(record, coolant, None):
+            return [unchecked_without_firing(problem)]
         pressure = record.channels[coolant].values
         if not wall.problem(record, chamber, None):
             pressure = pressure - record.channels[chamber].values

@@ -17,7 +17,7 @@ from enginelife.methods.interface.optional import Costly
 from enginelife.methods.interface.strength import STRENGTH_MODES
 from enginelife.methods.registry import METHODS
 from tests.support.designs import DESIGNS, fleet_of
-from tests.support.fleets import PART, REFERENCE_POINT, STAND, make_fleet, tracked
+from tests.support.fleets import PART, REFERENCE_POINT, STAND, column, make_fleet, tracked
 from tests.support.records import burn, conditioned, write
 
 TIME, HOT, COLD, CLOSEOUT, CHAMBER, COOLANT = "time (s)", "TWG (°F)", "TWC (°F)", "TCO (°F)", "PC (psi)", "PCOOL (psi)"
@@ -200,9 +200,7 @@ def test_an_absurd_load_is_never_ok(tmp_path, design):
 
 @pytest.mark.parametrize("method", STRENGTH_DESIGNS)
 def test_a_record_without_a_firing_takes_no_life_unless_it_passes_the_strength(tmp_path, method):
-    write(tmp_path / "strong.toml", STRONG_ALLOY)
-    material, table = STRENGTH_DESIGNS[method]
-    config = f'{STAND}[designs.mcc]\nmaterial = "{material}"\n[designs.mcc.{method}]\n{table}\n{PART}'
+    config = strength_fleet(tmp_path, method)
     cold_flow, proof = (burn(10, hot=70, drop=0, pc=0, difference=psi) for psi in (500, 60_000))
     part = tracked(tmp_path, config, {"E1/a.csv": cold_flow})["P1"]
     assert (part["life_used"], part["mode"], part["status"]) == (0, None, "ok")
@@ -238,3 +236,18 @@ def test_remaining_equals_booking_that_many(tmp_path, design):
         remaining = remaining_life(method, state, loads).repeats
         last = apply_loads(method, state, loads * remaining)
         assert method.usage(last).life_used <= 1 + 1e-9 < method.usage(apply_loads(method, last, loads)).life_used
+
+
+def strength_fleet(folder, method):
+    write(folder / "strong.toml", STRONG_ALLOY)
+    material, table = STRENGTH_DESIGNS[method]
+    return f'{STAND}[designs.mcc]\nmaterial = "{material}"\n[designs.mcc.{method}]\n{table}\n{PART}'
+
+
+@pytest.mark.parametrize("method", STRENGTH_DESIGNS)
+def test_a_record_without_a_firing_says_if_its_strength_could_not_be_checked(tmp_path, method):
+    proof = burn(10, hot=70, drop=0, pc=0, difference=500)
+    proof[COOLANT][50:120] = np.nan
+    assert tracked(tmp_path, strength_fleet(tmp_path, method), {"E1/a.csv": proof})["P1"]["status"] == "ok"
+    (message,) = column(tmp_path, "select message from flags where code = 'strength_not_checked' and record > ''")
+    assert "coolant_pressure has no readings" in message
