@@ -1,7 +1,8 @@
 """A record as the methods see it: clean channels in SI on one time axis, and its firings."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -18,6 +19,14 @@ class Channel:
     values: Floats
     si: str
     dropouts: tuple[Dropout, ...] = ()
+
+
+class RemovedPeak(NamedTuple):
+    """The farthest reading of a spike that was taken off a channel, in SI."""
+
+    channel: str
+    time: float
+    value: float
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,15 @@ class Record:
     doubt: str | None = None
     flags: tuple[Flag, ...] = ()
     estimate_error: EstimateError | None = None
+    removed_peaks: tuple[RemovedPeak, ...] = ()
+
+    def with_peaks(self, peaks: list[RemovedPeak]) -> Self:
+        """The record as it would be if these spikes were real."""
+        values = {name: self.channels[name].values.copy() for name in {peak.channel for peak in peaks}}
+        for peak in peaks:
+            values[peak.channel][np.searchsorted(self.time[:-1], peak.time)] = peak.value
+        changed = {name: replace(self.channels[name], values=readings) for name, readings in values.items()}
+        return replace(self, channels=self.channels | changed, removed_peaks=())
 
     def windows(self) -> list[slice]:
         """Each firing with its chill-down and soak-back: the samples up to halfway to its neighbours."""

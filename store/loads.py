@@ -54,12 +54,14 @@ def write_loads(store: Store, key: str, loads: list[ExtractedLoad[Load]]) -> Non
     described = []
     for number, extracted in enumerate(loads):
         arrays |= arrays_of(extracted.load, str(number))
+        arrays |= arrays_of(extracted.load_with_spikes, _spiked_name(number))
         for place, signal in enumerate(extracted.signals):
             arrays[_signal_name(number, place)] = np.array([signal.time, signal.values])
         described.append(
             {
                 "firing": extracted.firing,
                 "known": extracted.load is not None,
+                "spiked": extracted.load_with_spikes is not None,
                 "flags": [asdict(flag) for flag in extracted.flags],
                 "signals": [(signal.axis, signal.label) for signal in extracted.signals],
             }
@@ -81,9 +83,14 @@ def read_loads(store: Store, key: str, kind: type[Stored]) -> list[ExtractedLoad
             PlottedSignal(axis, label, *arrays[_signal_name(number, place)])
             for place, (axis, label) in enumerate(described["signals"])
         )
-        loads.append(ExtractedLoad(described["firing"], load, flags, signals))
+        spiked = cast(Stored, _assemble(kind, arrays, _spiked_name(number))) if described.get("spiked") else None
+        loads.append(ExtractedLoad(described["firing"], load, flags, signals, spiked))
     return loads
 
 
 def _signal_name(load_number: int, place: int) -> str:
     return f"signal {place} of {load_number}"
+
+
+def _spiked_name(load_number: int) -> str:
+    return f"{load_number} with spikes"

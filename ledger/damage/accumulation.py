@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ...methods.interface.core import OpaqueLoad, OpaqueState
 from ...methods.interface.optional import Costly, Inspectable
-from ...methods.interface.strength import tells_of_strength
+from ...methods.interface.strength import find_overload_flag, tells_of_strength
 from ...methods.interface.values import CountedCycles, DamageStep, ExtractedLoad, Measurement, Usage
 from ...records.flags import Flag
 from ...store.files import DamagedFile
@@ -102,6 +102,7 @@ class _Accumulator:
         self.so_far.flags += [RaisedFlag(flag, record, firing) for flag in extracted.flags]
         if extracted.load is None:
             return
+        self.so_far.flags += [RaisedFlag(flag, record, firing) for flag in self._flag_spikes(extracted)]
         key_before = self.state_key
         if isinstance(self.method, Costly):
             self.state_key = key(self.state_key, exposure.loads_key, firing)
@@ -115,6 +116,23 @@ class _Accumulator:
         self.so_far.flags += [RaisedFlag(flag, record, firing) for flag in step.flags]
         self.so_far.steps.append(LoadStep(record, firing, extracted.load, extracted.estimated, step.cycles, usage))
         self.so_far.state = step.state
+
+    def _flag_spikes(self, extracted: ExtractedLoad[OpaqueLoad]) -> list[Flag]:
+        if extracted.load is None or extracted.load_with_spikes is None:
+            return []
+        overload = self._overload_flag(extracted.load_with_spikes)
+        if overload is None or self._overload_flag(extracted.load):
+            return []
+        message = (
+            f"A spike was removed that would have ended life, had it been real. {overload.message} "
+            "Inspect the part, or book the spike with repairs.spike_samples = 0 on its stand."
+        )
+        return [Flag("spike_past_strength", message, "warning")]
+
+    def _overload_flag(self, load: OpaqueLoad) -> Flag | None:
+        if isinstance(self.method, Costly):
+            return find_overload_flag(self.method.check_strength(self.so_far.state, load).flags)
+        return find_overload_flag(self.method.accumulate_damage(self.so_far.state, load).flags)
 
     def _cached_step(self, load: OpaqueLoad) -> DamageStep[OpaqueState]:
         """A state is stored in the form of a load, with the flags of the step that led to it."""

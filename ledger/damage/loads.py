@@ -50,7 +50,7 @@ def calculate_strain(store: Store, job: StrainJob, record: Record | None = None)
         return 0
     record = record or stored_record(store, job.summary)
     for name in missing:
-        write_loads(store, name, extract_finite_loads(job.methods[name], record))
+        write_loads(store, name, _extract_booked_loads(job.methods[name], record))
     return len(missing)
 
 
@@ -75,6 +75,20 @@ def read_traces(store: Store, summary: RecordSummary) -> tuple[PlottedSignal, ..
     return ()
 
 
+def _extract_booked_loads(method: ConfiguredMethod, record: Record) -> list[ExtractedLoad[OpaqueLoad]]:
+    """A surge of pressure or stress may look just like a spike, so each load also comes with its spikes left in.
+
+    A part's temperature cannot come and go so fast.
+    """
+    loads = extract_finite_loads(method, record)
+    read = method.needed_channels()
+    surges = [peak for peak in record.removed_peaks if peak.channel in read and record.channels[peak.channel].si != "K"]
+    if not surges:
+        return loads
+    spiked = {extracted.firing: extracted.load for extracted in extract_finite_loads(method, record.with_peaks(surges))}
+    return [replace(extracted, load_with_spikes=spiked.get(extracted.firing)) for extracted in loads]
+
+
 def extract_finite_loads(method: ConfiguredMethod, record: Record) -> list[ExtractedLoad[OpaqueLoad]]:
     """A method's loads. One whose calculation overflowed is unknown, so that it cannot pass for a gentle one."""
     with np.errstate(all="ignore"):
@@ -88,7 +102,7 @@ def _loads_without_firing(method: ConfiguredMethod, record: Record) -> list[Extr
     if record.firings or not method.by_firing or record.time.size < 2:
         return []
     whole = Firing(float(record.time[0]), float(record.time[-1]), peak_pa=0.0)
-    loads = []
+    loads: list[ExtractedLoad[OpaqueLoad]] = []
     for extracted in method.extract_loads(replace(record, firings=[whole])):
         if extracted.load is None:
             causes = [flag.message.removesuffix(".") for flag in extracted.flags if flag.level == "unknown"]
@@ -115,6 +129,6 @@ def booked_loads(store: Store, exposure: RecordExposure, method: ConfiguredMetho
     except DamagedFile:
         if exposure.samples_lost:
             return [ExtractedLoad.unknown(None, "Its samples are lost")]
-        loads = extract_finite_loads(method, stored_record(store, exposure.summary))
+        loads = _extract_booked_loads(method, stored_record(store, exposure.summary))
         write_loads(store, exposure.loads_key, loads)
     return [load for load in loads if load.firing not in exposure.skipped_firings]

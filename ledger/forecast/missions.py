@@ -122,7 +122,8 @@ class MissionPlanner:
         record = stored_record(self.store, disposition.summary)
         # What is in doubt about the record is in doubt about a burn like it, on whichever engine that is flown.
         warnings = [flag for flag in record.flags if flag.level == "warning"]
-        return replace(record, flags=tuple(replace(flag, message=f"{name}: {flag.message}") for flag in warnings))
+        flags = tuple(replace(flag, message=f"{name}: {flag.message}") for flag in warnings)
+        return replace(record, flags=flags, removed_peaks=())
 
     def _read_profile(self, file: str, stated_stand: str | None) -> Record:
         stands = self.config.stand_texts

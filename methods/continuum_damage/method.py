@@ -10,6 +10,7 @@ from ...records.record import Record
 from ..inputs import cooled_wall, wall_estimate, wall_roles
 from ..interface.core import CacheInputs, Context, FleetMethod
 from ..interface.optional import Costly, HasDimensions, OwnRemainingLife, OwnSeverestLoads
+from ..interface.strength import StrengthCheck
 from ..interface.values import DamageStep, ExtractedLoad, RemainingLife, Usage
 from .booking import ContinuumState, SectionBooking
 from .cycling import SectionCycling
@@ -26,7 +27,7 @@ class ContinuumDamage(
     HasDimensions,
     OwnRemainingLife[SectionLoad, ContinuumState],
     OwnSeverestLoads[SectionLoad, ContinuumState],
-    Costly,
+    Costly[SectionLoad, ContinuumState],
 ):
     name = "continuum_damage"
     Table = ContinuumSettings
@@ -83,6 +84,9 @@ class ContinuumDamage(
         flags = self.flag_outside_data(self.properties, coldest, hottest)
         step = self._booking.book(state, load)
         return DamageStep(step.state, flags + step.flags)
+
+    def check_strength(self, state: ContinuumState, load: SectionLoad) -> StrengthCheck:
+        return self._booking.cycling.check_strength(state.cycled, self._booking.pressure_over_strength(load))
 
     def usage(self, state: ContinuumState) -> Usage:
         return self._booking.usage(state)

@@ -7,6 +7,7 @@ from typing import ClassVar, Generic
 from ...models.numerics.arrays import Floats
 from .core import Context, PriorUse
 from .status import StatusColumn
+from .strength import StrengthCheck
 from .values import Draws, Load, LoadPlan, Measurement, RemainingLife, State
 
 # Inspection
@@ -89,8 +90,12 @@ class OwnSeverestLoads(ABC, Generic[Load, State]):
         """The places of the few loads among which the most damaging one must be."""
 
 
-class Costly:
+class Costly(ABC, Generic[Load, State]):
     """`accumulate_damage` takes so long that the state after each load is cached, and that it is never sampled.
 
     The state must then be storable, like a load. A step's `cycles` are not kept.
     """
+
+    @abstractmethod
+    def check_strength(self, state: State, load: Load) -> StrengthCheck:
+        """Whether the part carries a load, told without the cost of booking it."""

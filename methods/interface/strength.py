@@ -61,6 +61,10 @@ def tells_of_strength(flags: Iterable[Flag]) -> bool:
     return any(flag.code in (_OVERLOADED, _NEAR) for flag in flags)
 
 
+def find_overload_flag(flags: Iterable[Flag]) -> Flag | None:
+    return next((flag for flag in flags if flag.code == _OVERLOADED), None)
+
+
 def overload_of(strength_used: float) -> float:
     if strength_used < AT_STRENGTH:
         return 0.0

@@ -34,6 +34,8 @@ class ExtractedLoad(Generic[Load]):
     flags: tuple[Flag, ...] = ()
     signals: tuple[PlottedSignal, ...] = ()
     """What the method worked out on the way, for the record's page."""
+    load_with_spikes: Load | None = None
+    """The load if the spikes that were removed had been real. It is held against the strength, and never booked."""
 
     @classmethod
     def unknown(cls, firing: int | None, cause: str) -> "ExtractedLoad[Load]":

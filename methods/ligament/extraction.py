@@ -57,7 +57,7 @@ class LoadExtractor:
         return [by_number.get(other.firing) or ExtractedLoad(other.firing, None, other.flags) for other in found]
 
     def _extract_without_firing(self, wall: CooledWall) -> list[ExtractedLoad[LigamentLoad]]:
-        """A cold flow or a proof test can collapse a wall too. It is checked at room temperature, with no thermometer."""
+        """A cold flow or a proof test can collapse a wall too. It is checked at room temperature."""
         record, coolant, chamber = wall.record, wall.channel(COOLANT_PRESSURE), wall.channel(CHAMBER)
         if problem := wall.problem(record, coolant, None):
             return [unchecked_without_firing(problem)]

@@ -116,7 +116,12 @@ def _replace_absurd_lead(trace: Trace, time: Floats, values: Floats) -> None:
 
 
 def _bridge_spikes(trace: Trace) -> None:
-    trace.values, spikes = remove_spikes(trace.time, trace.values, trace.stand.repairs)
+    readings = trace.values
+    trace.values, spikes = remove_spikes(trace.time, readings, trace.stand.repairs)
+    for first, stop in spikes:
+        heights = readings[first:stop] - trace.values[first:stop]
+        farthest = int(np.abs(heights).argmax())
+        trace.spike_heights[float(trace.time[first + farthest])] = float(heights[farthest])
     if len(spikes) > MOST_FLAGS_OF_A_KIND:
         # One flag stands for all past the limit, and needs only the last of them.
         spikes = [*spikes[:MOST_FLAGS_OF_A_KIND], spikes[-1]]

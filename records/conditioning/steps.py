@@ -7,7 +7,7 @@ import numpy as np
 from ...configs.stand import CHAMBER
 from ...models.numerics.arrays import Floats
 from ..flags import Flag
-from ..record import Record
+from ..record import Record, RemovedPeak
 from .cleaning import read_traces
 from .completeness import doubt_about_firings, flag_cut_ends
 from .firings import Burn, Firing, find_burns
@@ -80,4 +80,15 @@ def _merge_into_record(traces: list[Trace], firings: list[Firing], zero: float) 
     time = common_time(traces)
     channels = merge_channels(traces, time, firings)
     firings = [replace(firing, peak_pa=peak_during(time, channels[CHAMBER].values, firing)) for firing in firings]
-    return Record(time, channels, firings, zero)
+    removed = [peak for trace in live_traces(traces) for peak in _removed_peaks(trace)]
+    return Record(time, channels, firings, zero, removed_peaks=tuple(removed))
+
+
+def _removed_peaks(trace: Trace) -> list[RemovedPeak]:
+    """The spikes that reach beyond all else that the sensor read."""
+    if not trace.spike_heights:
+        return []
+    moments, heights = np.array(list(trace.spike_heights.items())).T
+    values = trace.values_at(moments) + heights
+    beyond = (values > trace.values.max()) | (values < trace.values.min())
+    return [RemovedPeak(trace.channel, *peak) for peak in zip(moments[beyond], values[beyond], strict=True)]

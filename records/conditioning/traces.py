@@ -27,6 +27,8 @@ class Trace:
     dropouts: list[Dropout] = field(default_factory=list)
     flags: list[Flag] = field(default_factory=list)
     dead: str | None = None
+    spike_heights: dict[float, float] = field(default_factory=dict)
+    """By its time, how far the farthest reading of each spike stood from the line that bridges it."""
 
     def flag(self, code: str, what: str, start: float, end: float, level: Level = "note") -> None:
         """Record a repair. Past the limit for one kind, the last flag stands for all that follow."""

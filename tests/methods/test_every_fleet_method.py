@@ -251,3 +251,18 @@ def test_a_record_without_a_firing_says_if_its_strength_could_not_be_checked(tmp
     assert tracked(tmp_path, strength_fleet(tmp_path, method), {"E1/a.csv": proof})["P1"]["status"] == "ok"
     (message,) = column(tmp_path, "select message from flags where code = 'strength_not_checked' and record > ''")
     assert "coolant_pressure has no readings" in message
+
+
+@pytest.mark.parametrize("method", [*STRENGTH_DESIGNS, "equivalent_cycles"])
+def test_a_surge_that_is_removed_as_a_spike_is_still_held_against_the_strength(tmp_path, method):
+    if method in STRENGTH_DESIGNS:
+        config = strength_fleet(tmp_path, method)
+    else:
+        config = fleet_of(method).replace("allowed", 'burst_pressure = "9000 psi"\nallowed')
+    plain = burn(10, rate=20, hot=500, drop=200, pc=1500, difference=1000)
+    surge = np.isin(np.arange(plain[TIME].size), [500, 501])
+    for number, psi in enumerate([500, 60_000]):
+        tracked(tmp_path, config, {f"E1/{number}.csv": plain | {COOLANT: plain[COOLANT] + psi * surge}})
+    assert column(tmp_path, "select distinct record from flags where code = 'spike'") != []
+    warned = api.sql(tmp_path, "select record, level from flags where code = 'spike_past_strength'")
+    assert warned == [{"record": "E1/1.csv", "level": "warning"}]
