@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from pathlib import Path
@@ -22,7 +23,7 @@ from ..run import Run
 from ..selection import select_parts
 from .missions import FiringReference, MissionPlanner, find_mission
 from .own_firings import severest_firings
-from .projection import ForecastInput, MethodForecast, forecast_method
+from .projection import ForecastInput, MethodForecast, flags_of_plan, forecast_method
 from .sampling import sample_part
 from .staleness import EVERY_ENGINE, find_stale_engines
 from .throttling import ThrottleResponse
@@ -181,7 +182,16 @@ def _harsher(given: ForecastInput, rival: ForecastInput) -> ForecastInput:
     """Of two plans for one method, that which leaves fewer missions. A costly method keeps the first."""
     if isinstance(given.method, Costly):
         return given
-    return rival if rival.missions_left < given.missions_left else given
+    harsher, milder = (rival, given) if rival.missions_left < given.missions_left else (given, rival)
+    harsher.doubts_of_rivals += milder.doubts_of_rivals + _doubts_about(milder)
+    return harsher
+
+
+def _doubts_about(milder: ForecastInput) -> list[Flag]:
+    """A plan may only seem the milder, because a part of its load is unknown or left out."""
+    doubts = [flag for flag in flags_of_plan(milder) if flag.level != "note"]
+    lead = "A burn like another of its firings seems milder, but is in doubt."
+    return [replace(flag, level="warning", message=f"{lead} {flag.message}") for flag in doubts]
 
 
 def _or_infinity(remaining: int | None) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -42,6 +42,8 @@ class ForecastInput:
     store: Store
     history: DamageHistory
     records: MissionRecords | None = None
+    doubts_of_rivals: list[Flag] = field(default_factory=list)
+    """From the plans like the part's other firings, which left more missions than this one."""
 
     @property
     def method(self) -> ConfiguredMethod:
@@ -102,7 +104,7 @@ class MethodForecast:
 def forecast_method(given: ForecastInput, missions: int) -> MethodForecast:
     """The missions that the part survives, and the life that it will have used after the next `missions`."""
     method, mission = given.method, known_loads(given.planned.mission)
-    flags = _flags_of_plan(given)
+    flags = given.doubts_of_rivals + flags_of_plan(given)
     state, raised = _apply(method, given.booked.state, known_loads(given.planned.first))
     flags += raised
     remaining = _remaining_life(method, state, mission)
@@ -133,7 +135,7 @@ def _corrected(remaining: RemainingLife, flown: int, after_next: Usage) -> Remai
     return remaining
 
 
-def _flags_of_plan(given: ForecastInput) -> list[Flag]:
+def flags_of_plan(given: ForecastInput) -> list[Flag]:
     flags = [flag for extracted in (*given.planned.first, *given.planned.mission) for flag in extracted.flags]
     if given.records is None:
         return flags

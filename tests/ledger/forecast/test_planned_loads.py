@@ -194,3 +194,11 @@ def test_a_surge_of_one_row_in_a_profile_is_meant(tmp_path):
     write(tmp_path / "surge.csv", surge)
     row = by_part(tmp_path, "m")["P1"]
     assert (row["may_fly"], row["mode"]) == (False, "collapse")
+
+
+def test_a_doubt_about_the_firing_that_seems_the_milder_is_passed_on(tmp_path):
+    cut = {name: values[:1000] for name, values in spinning(30000, 200.0).items()}
+    tracked(tmp_path, ROTOR % "", {"E1/a.csv": cut, "E1/b.csv": spinning(32000, 10.0)})
+    rotor = by_part(tmp_path, "long")["rotor"]
+    assert rotor["remaining"] == by_part(tmp_path, "fast")["rotor"]["remaining"]
+    assert any("E1/a.csv: The record ends in mid-burn" in warning for warning in rotor["warnings"])
