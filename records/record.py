@@ -11,6 +11,9 @@ from .conditioning.firings import Firing
 from .conditioning.health import Dropout
 from .flags import Flag
 
+# A biased or estimated temperature is never below this many kelvins, as the laws need one above zero.
+COLDEST_READING = 1.0
+
 
 @dataclass(frozen=True)
 class Channel:
@@ -41,6 +44,12 @@ class EstimateError:
     gains: dict[str, float] = field(default_factory=dict)
     """This and the offsets are by channel, as for a sensor's bias."""
     offsets: dict[str, float] = field(default_factory=dict)
+
+
+def with_bias(values: Floats, gain: float, offset: float, is_temperature: bool) -> Floats:
+    """Readings as a sensor with this error of gain and of zero would give them."""
+    moved = values * (1 + gain) + offset
+    return np.maximum(moved, COLDEST_READING) if is_temperature else moved
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from ...configs.errors import RecordError
 from ...configs.stand import CHAMBER
 from ...models.numerics.arrays import Floats
 from ...records.flags import Flag
-from ...records.record import Record
+from ...records.record import Record, with_bias
 from .lengthening import lengthened, lengthened_temperature
 from .settling import Middle, between, flag_still_warming, middle_of
 from .shortening import cut_to_length
@@ -21,8 +21,6 @@ MOST_READINGS = 40_000_000
 _STEP_QUANTILE = 0.1
 # It has at least so many steps, so that a profile of a few rows keeps its shape, and at most so many for each sample.
 _FEWEST_STEPS, _MOST_STEPS_PER_SAMPLE = 50, 4
-# A biased thermocouple never reads below this many kelvins, as the laws need a temperature above zero.
-_COLDEST = 1.0
 
 
 def one_firing(record: Record, number: int) -> Record:
@@ -147,9 +145,8 @@ def biased(record: Record, gains: dict[str, float], offsets: dict[str, float]) -
     def change(name: str, values: Floats) -> Floats:
         if name not in gains and name not in offsets:
             return values
-        moved = values * (1 + gains.get(name, 0.0)) + offsets.get(name, 0.0)
         is_temperature = name in record.channels and record.channels[name].si == "K"
-        return np.maximum(moved, _COLDEST) if is_temperature else moved
+        return with_bias(values, gains.get(name, 0.0), offsets.get(name, 0.0), is_temperature)
 
     channels = {
         name: replace(channel, values=change(name, channel.values)) for name, channel in record.channels.items()

@@ -15,14 +15,12 @@ from ...models.structures import wall_temperature
 from ...models.structures.wall_temperature import Faces, Slab
 from ...records.conditioning.firings import Firing
 from ...records.flags import Flag, Level
-from ...records.record import EstimateError, Record
+from ...records.record import COLDEST_READING, EstimateError, Record, with_bias
 from .wall_roles import CLOSEOUT, COLD, COOLANT_FLOW, COOLANT_PRESSURE, COOLANT_TEMPERATURE, HOT, ROLES
 
 THERMAL_PROPERTIES = ("conductivity", "specific_heat", "density")
 # Outside this span of chamber pressure over the reference's, an estimate is flagged. The span is a judgement.
 _LOWEST_NEAR_REFERENCE, _HIGHEST_NEAR_REFERENCE = 0.5, 1.25
-# In kelvins. It keeps an estimate that rests on a measured hot face, or that is biased, above absolute zero.
-_COLDEST_ESTIMATE = 1.0
 
 
 def reference_slab(point: ReferencePoint, material: Material, thickness: float) -> Slab:
@@ -73,7 +71,7 @@ class WallEstimator:
             signals[COOLANT_PRESSURE] = coolant_pressure + (self._severity - 1) * difference
         if COLD not in measured:
             if HOT in measured:
-                signals[COLD] = np.maximum(measured[HOT] - self._drop(window), _COLDEST_ESTIMATE)
+                signals[COLD] = np.maximum(measured[HOT] - self._drop(window), COLDEST_READING)
             else:
                 signals[COLD] = self._faces.cold[window]
         if HOT not in measured:
@@ -87,8 +85,8 @@ class WallEstimator:
         error, name = self.record.estimate_error, self.channel(role)
         if error is None:
             return estimate
-        moved = estimate * (1 + error.gains.get(name, 0.0)) + error.offsets.get(name, 0.0)
-        return np.maximum(moved, _COLDEST_ESTIMATE) if ROLES[role] == units.TEMPERATURE else moved
+        is_temperature = ROLES[role] == units.TEMPERATURE
+        return with_bias(estimate, error.gains.get(name, 0.0), error.offsets.get(name, 0.0), is_temperature)
 
     def flag_estimates(self, firing: Firing, lacking: dict[str, str]) -> list[Flag]:
         flags = []
