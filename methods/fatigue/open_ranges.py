@@ -68,19 +68,8 @@ class OpenRanges(NamedTuple):
 
     def without_closed_cycles(self) -> "OpenRanges":
         """The residue of the four-point rule. No later load can change a cycle that has closed."""
-        residue: list[TurningPoint] = []
-        for point in self.points:
-            if len(residue) >= 2 and _lie_between(residue[-2], point, residue[-1]):
-                residue.pop()
-            residue.append(point)
-            while len(residue) >= 4 and _lie_between(residue[-4], point, residue[-3], residue[-2]):
-                del residue[-3:-1]
-        return self._replace(points=tuple(residue))
-
-
-def _lie_between(first: TurningPoint, last: TurningPoint, *inner: TurningPoint) -> bool:
-    low, high = sorted((first.value, last.value))
-    return all(low <= point.value <= high for point in inner)
+        residue = rainflow.turning_points([point.value for point in self.points], gate=math.inf)
+        return self._replace(points=tuple(self.points[place] for place in residue))
 
 
 def _unloaded_start(first_load: Extremes) -> TurningPoint:
