@@ -130,7 +130,7 @@ def _read_table(
 
     is_test = ~find_unlabelled_summaries(np.column_stack(list(written.values())))
     for number in np.flatnonzero(~is_test):
-        contents.notes.append(f"Left out {rows[number]}, whose figures are the totals or means of other rows.")
+        contents.notes.append(f"Left out {rows[number]}, whose figures are the totals, means or medians of other rows.")
     rows = [row for row, kept in zip(rows, is_test, strict=True) if kept]
     censored = censored[is_test]
 

@@ -1,4 +1,4 @@
-"""Telling a row of totals or means from a test."""
+"""Telling a row of totals, means or medians from a test."""
 
 import re
 from decimal import Decimal
@@ -34,7 +34,7 @@ def find_labelled_summaries(rows: list[Row]) -> list[bool]:
 
 
 def find_unlabelled_summaries(figures: Floats) -> Mask:
-    """The rows in which every figure, as it was rounded, is the total or the mean of a block of other rows.
+    """The rows in which every figure, as it was rounded, is the total, mean or median of a block of other rows.
 
     The blocks are all the tests above the row, those since the last summary, and for a first row, those below.
     """
@@ -56,4 +56,5 @@ def _summarises(row: Floats, block: Floats) -> bool:
     tolerance = np.clip(last_digit / 2, _CLOSEST_MATCH * np.abs(row), _LOOSEST_MATCH * np.abs(row))
     is_total = np.abs(block.sum(axis=0) - row) <= tolerance
     is_mean = np.abs(block.mean(axis=0) - row) <= tolerance
-    return bool((is_total | is_mean).all())
+    is_median = np.abs(np.median(block, axis=0) - row) <= tolerance
+    return bool((is_total | is_mean).all() or is_median.all())

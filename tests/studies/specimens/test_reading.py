@@ -14,6 +14,7 @@ from tests.support.records import write
 GOOD = (CHECKOUT / "tests/data/fits/good.csv").read_text("utf-8")
 HEADER, *ROWS = GOOD.splitlines()
 HOURS = [float(row.split(",")[-1]) for row in ROWS]
+STRESS = [float(row.split(",")[1]) for row in ROWS]
 FATIGUE = [(400, 11000), (300, 93000), (250, 410000), (200, 1900000)]
 
 
@@ -87,6 +88,7 @@ def test_a_bad_cell_is_named_wherever_it_is(tmp_path, row):
         "Average,131.2,600,53706.5",
         ",131.2,600,53706.5",
         ",1968,9000,805597.2",
+        f",{np.median(STRESS)},600,{np.median(HOURS):.1f}",
         "Max,200,650,592626.1",
         "# S0,80,550,10",
     ],
