@@ -161,8 +161,10 @@ def sweep(
 
 
 def _print_study(study: dict[str, Any], system: str) -> None:
-    life = ["life", "life_unit"] if all(row["life_unit"] or row["error"] for row in study["rows"]) else []
-    keys = list(dict.fromkeys([*study["inputs"], study["result"], *life, "mode", "remarks"]))
+    from ..studies.sweep import shown_keys
+
+    has_lives = all(row["life_unit"] or row["error"] for row in study["rows"])
+    keys = [*shown_keys(study["inputs"], study["result"], has_lives), "remarks"]
     rows = study["rows"]
     print_rows([{key: row[key] for key in keys} for row in rows[:_MOST_ROWS]], system)
     if len(rows) > _MOST_ROWS:

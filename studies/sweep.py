@@ -164,8 +164,7 @@ class Study:
     @property
     def shown(self) -> list[str]:
         """The keys to show: each input, the result, the common life if there is one, and the mode."""
-        life = ["life", "life_unit"] if self._has_lives else []
-        return list(dict.fromkeys([*(varied.key for varied in self.inputs), self.result, *life, "mode"]))
+        return shown_keys([varied.key for varied in self.inputs], self.result, self._has_lives)
 
     def grid(self) -> list[Row]:
         """A row for every combination of the inputs' values, the last changing fastest. All have the same keys."""
@@ -287,3 +286,8 @@ def _mode_label(row: Row) -> str:
     if row["error"]:
         return "no answer"
     return row["mode"] or "answered"
+
+
+def shown_keys(inputs: list[str], result: str, has_lives: bool) -> list[str]:
+    life = ["life", "life_unit"] if has_lives else []
+    return list(dict.fromkeys([*inputs, result, *life, "mode"]))
