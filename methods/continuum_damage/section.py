@@ -92,9 +92,12 @@ class ChannelSection:
         used = pressure_over_strength / limit_over_strength
         return StrengthCheck(used, "pressure across the ligament", "limit pressure")
 
+    def is_in_rib(self, point: int) -> bool:
+        return bool(self.mesh.points[0, point] >= self.settings.width / 2)
+
     def describe_point(self, point: int) -> str:
         x, y = self.mesh.points[:, point]
-        part = "ligament" if x < self.settings.width / 2 else "rib"
+        part = "rib" if self.is_in_rib(point) else "ligament"
         return f"{part}, {x * 1e3:.3f} mm from mid-channel and {y * 1e3:.3f} mm below the hot face"
 
     def build_drive(self, load: SectionLoad) -> Drive:

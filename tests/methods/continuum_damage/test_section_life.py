@@ -145,3 +145,13 @@ def test_a_history_is_checked_against_the_ultimate_strength(tmp_path, ultimate, 
     found = api.assess(write(tmp_path / "case.toml", case))
     assert code in codes(found)
     assert ((found["cycles"], found["life"], found["mode"]) == (1, 0, "overload")) == (code == "overloaded")
+
+
+def test_a_case_that_more_coolant_pressure_would_lengthen_says_so(tmp_path):
+    panel = (CHECKOUT / "configs/examples/panel.toml").read_text("utf-8")
+    low, higher, highest = (
+        api.assess(write(tmp_path / "case.toml", panel.replace("50 bar", f"{bar} bar"))) for bar in (10, 70, 160)
+    )
+    assert low["life"] < higher["life"] > highest["life"]
+    warned = ["critical_in_rib" in [flag["code"] for flag in case["flags"]] for case in (low, higher, highest)]
+    assert warned == [True, True, False]
