@@ -94,10 +94,12 @@ def _keep_true_readings(trace: Trace, to_si: units.Conversion) -> None:
             trace.dead = f"is stuck at {raw[railed][0]:g}"
     if known.all():
         return
-    if not known.any() or (judging and health.is_mostly_missing(trace.time, known)):
-        trace.dead = trace.dead or f"has only {int(known.sum())} of {known.size} readings"
-    else:
+    if known.any() and not (judging and health.is_mostly_missing(trace.time, known)):
         trace.dropouts += health.find_holes(trace.time, known)
+    elif patchy := health.find_patchy_stretches(trace.time, known):
+        trace.dropouts += patchy
+    else:
+        trace.dead = trace.dead or f"has only {int(known.sum())} of {known.size} readings"
     trace.time, trace.values = trace.time[known], trace.values[known]
 
 
@@ -110,6 +112,7 @@ def _replace_absurd_lead(trace: Trace, time: Floats, values: Floats) -> None:
     """`values` is a view of the trace's readings, from either end, and is changed in place."""
     count = count_absurd_lead(time, values, trace.stand.repairs)
     if count:
+        _note_farthest(trace, time[:count], values[:count] - values[count])
         values[:count] = values[count]
         start, end = sorted([time[0], time[count]])
         trace.flag("absurd_edge", f"has {count} absurd sample(s) at one end, replaced", start, end)
@@ -119,12 +122,15 @@ def _bridge_spikes(trace: Trace) -> None:
     readings = trace.values
     trace.values, spikes = remove_spikes(trace.time, readings, trace.stand.repairs)
     for first, stop in spikes:
-        heights = readings[first:stop] - trace.values[first:stop]
-        farthest = int(np.abs(heights).argmax())
-        trace.spike_heights[float(trace.time[first + farthest])] = float(heights[farthest])
+        _note_farthest(trace, trace.time[first:stop], readings[first:stop] - trace.values[first:stop])
     if len(spikes) > MOST_FLAGS_OF_A_KIND:
         # One flag stands for all past the limit, and needs only the last of them.
         spikes = [*spikes[:MOST_FLAGS_OF_A_KIND], spikes[-1]]
     for first, stop in spikes:
         what = f"has a spike of {stop - first} sample(s), removed"
         trace.flag("spike", what, trace.time[first], trace.time[stop - 1])
+
+
+def _note_farthest(trace: Trace, time: Floats, heights: Floats) -> None:
+    farthest = int(np.abs(heights).argmax())
+    trace.spike_heights[float(time[farthest])] = float(heights[farthest])

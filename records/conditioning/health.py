@@ -4,7 +4,7 @@ The thresholds are engineering judgements, not measurements.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,8 @@ _MOST_CHANCE_SAMPLES = 3
 
 # A sensor that misses readings at random is given up when it has fewer than this share of them.
 _LEAST_KNOWN_SHARE = 0.4
+# So many readings in a row do not come by chance from such a sensor: there it was still sound.
+_FEWEST_UNBROKEN_READINGS = 20
 # A slow channel in a shared table keeps its spacing within this factor, in all but a few of its steps.
 _REGULAR_FACTOR = 2.5
 _REGULAR_PERCENTILE = 97
@@ -130,6 +132,16 @@ def is_mostly_missing(time: Floats, known: Mask) -> bool:
     if steps.size < 3:
         return True
     return bool(np.percentile(steps, _REGULAR_PERCENTILE) > _REGULAR_FACTOR * np.median(steps))
+
+
+def find_patchy_stretches(time: Floats, known: Mask) -> list[Dropout]:
+    """Of a sensor that misses most readings, all but its unbroken runs. There are none if it has no such run."""
+    unbroken = np.zeros(known.size, dtype=np.bool_)
+    for first, stop in list_runs(known):
+        unbroken[first:stop] = stop - first >= _FEWEST_UNBROKEN_READINGS
+    if not unbroken.any():
+        return []
+    return [replace(hole, cause="has few or no readings") for hole in find_holes(time, unbroken)]
 
 
 def find_frozen(time: Floats, values: Floats, floor: float) -> list[Dropout]:

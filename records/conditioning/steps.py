@@ -85,10 +85,8 @@ def _merge_into_record(traces: list[Trace], firings: list[Firing], zero: float) 
 
 
 def _removed_peaks(trace: Trace) -> list[RemovedPeak]:
-    """The spikes that reach beyond all else that the sensor read."""
     if not trace.spike_heights:
         return []
     moments, heights = np.array(list(trace.spike_heights.items())).T
     values = trace.values_at(moments) + heights
-    beyond = (values > trace.values.max()) | (values < trace.values.min())
-    return [RemovedPeak(trace.channel, *peak) for peak in zip(moments[beyond], values[beyond], strict=True)]
+    return [RemovedPeak(trace.channel, *peak) for peak in zip(moments.tolist(), values.tolist(), strict=True)]
