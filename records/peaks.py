@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from ..models.numerics.arrays import Floats, Mask
 from .conditioning import health
 from .record import Channel, Record
 
@@ -20,13 +21,14 @@ def find_peaks(record: Record) -> tuple[Peaks, ...]:
     """For each channel that has good readings. One that never moves may be stuck, and is left out."""
     peaks = []
     for name, channel in record.channels.items():
-        readings = channel.values[health.outside_dropouts(record.time, _with_openings(channel))]
+        readings = channel.values[good_readings(record.time, channel)]
         if readings.size and readings.min() < readings.max():
             peaks.append(Peaks(name, channel.si, float(readings.min()), float(readings.max())))
     return tuple(peaks)
 
 
-def _with_openings(channel: Channel) -> list[health.Dropout]:
-    """A channel's dropouts. A thermocouple's take in the moments in which its circuit may have been opening."""
+def good_readings(time: Floats, channel: Channel) -> Mask:
+    """Those outside dropouts, and for a thermocouple, outside the moments when its circuit may have been opening."""
     extra = health.OPENING_S if channel.si == "K" else 0.0
-    return [replace(dropout, start=dropout.start - extra, end=dropout.end + extra) for dropout in channel.dropouts]
+    widened = [replace(dropout, start=dropout.start - extra, end=dropout.end + extra) for dropout in channel.dropouts]
+    return health.outside_dropouts(time, widened)

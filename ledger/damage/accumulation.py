@@ -1,6 +1,6 @@
 """A part's loads and inspections, applied in order to one method's state."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...methods.interface.core import OpaqueLoad, OpaqueState
 from ...methods.interface.optional import Costly, Inspectable
@@ -11,8 +11,9 @@ from ...store.files import DamagedFile
 from ...store.keys import key
 from ...store.loads import read_loads, write_loads
 from ...store.store import Store
+from ..ingest.catalog import RecordSummary
 from .histories import DamageHistory, RecordExposure
-from .loads import booked_loads, is_strength_test
+from .loads import booked_loads, is_strength_test, replaced_load
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,9 @@ def accumulate(store: Store, history: DamageHistory) -> Accumulation:
             accumulator.book_inspection(measurement)
         for extracted in booked_loads(store, exposure, history.method):
             accumulator.book_load(exposure, extracted)
+            accumulator.check_spikes(exposure, extracted)
+        if exposure.replaced:
+            accumulator.check_replaced_load(exposure, exposure.replaced)
     for measurement in history.inspections_after_last_record:
         accumulator.book_inspection(measurement)
     return accumulator.so_far
@@ -102,7 +106,6 @@ class _Accumulator:
         self.so_far.flags += [RaisedFlag(flag, record, firing) for flag in extracted.flags]
         if extracted.load is None:
             return
-        self.so_far.flags += [RaisedFlag(flag, record, firing) for flag in self._flag_spikes(extracted)]
         key_before = self.state_key
         if isinstance(self.method, Costly):
             self.state_key = key(self.state_key, exposure.loads_key, firing)
@@ -117,17 +120,22 @@ class _Accumulator:
         self.so_far.steps.append(LoadStep(record, firing, extracted.load, extracted.estimated, step.cycles, usage))
         self.so_far.state = step.state
 
-    def _flag_spikes(self, extracted: ExtractedLoad[OpaqueLoad]) -> list[Flag]:
-        if extracted.load is None or extracted.load_with_spikes is None:
-            return []
-        overload = self._overload_flag(extracted.load_with_spikes)
-        if overload is None or self._overload_flag(extracted.load):
-            return []
-        message = (
-            f"A spike was removed that would have ended life, had it been real. {overload.message} "
-            "Inspect the part, or book the spike with repairs.spike_samples = 0 on its stand."
-        )
-        return [Flag("spike_past_strength", message, "warning")]
+    def check_replaced_load(self, exposure: RecordExposure, own: RecordSummary) -> None:
+        """Booking a record like another does not undo an overload that its own sensors read."""
+        extracted = replaced_load(self.store, own, self.method)
+        if extracted.load is not None and self._overload_flag(extracted.load):
+            self.book_load(replace(exposure, loads_key=exposure.loads_key + own.key), extracted)
+        self.check_spikes(exposure, extracted)
+
+    def check_spikes(self, exposure: RecordExposure, extracted: ExtractedLoad[OpaqueLoad]) -> None:
+        if extracted.load_with_spikes is None or self.method.usage(self.so_far.state).life_used >= 1:
+            return
+        if overload := self._overload_flag(extracted.load_with_spikes):
+            message = (
+                f"A spike was removed that would have ended life, had it been real. {overload.message} "
+                "Inspect the part, or book the spike with repairs.spike_samples = 0 on its stand."
+            )
+            self.so_far.flags.append(RaisedFlag(Flag("spike_past_strength", message, "warning"), exposure.record))
 
     def _overload_flag(self, load: OpaqueLoad) -> Flag | None:
         if isinstance(self.method, Costly):

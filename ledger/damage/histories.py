@@ -50,6 +50,14 @@ class RecordExposure:
     samples_lost: bool
     inspections_before: tuple[Measurement, ...] = ()
     """The measurements that were made since the record before."""
+    replaced: RecordSummary | None = None
+    """The record's own summary, if it is booked like another and `summary` is that one's."""
+
+    @property
+    def contents(self) -> tuple[object, ...]:
+        """All that the damage from this record depends on."""
+        replaced = self.replaced.key if self.replaced else None
+        return self.record, self.loads_key, self.skipped_firings, self.samples_lost, self.inspections_before, replaced
 
 
 @dataclass(frozen=True)
@@ -79,8 +87,5 @@ class DamageHistory:
     @cached_property
     def key(self) -> str:
         """The name of the cached result."""
-        exposures = [
-            (seen.record, seen.loads_key, seen.skipped_firings, seen.samples_lost, seen.inspections_before)
-            for seen in self.exposures
-        ]
+        exposures = [exposure.contents for exposure in self.exposures]
         return key(self.part, self.settings_hash, exposures, self.keys.damage_code)

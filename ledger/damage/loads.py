@@ -3,15 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...methods.interface.core import ConfiguredMethod, OpaqueLoad
 from ...methods.interface.plotted_signals import PlottedSignal, valid_traces
-from ...methods.interface.strength import unchecked_without_firing
 from ...methods.interface.values import ExtractedLoad
-from ...records.conditioning.firings import Firing
 from ...records.record import Record
 from ...store.code_keys import EXTRACTING_LOADS, code_key
 from ...store.files import DamagedFile
@@ -21,6 +19,7 @@ from ...store.store import STRAIN, Store
 from ..ingest.catalog import RecordSummary
 from ..ingest.summaries import stored_record
 from .histories import DamageHistory, MethodCacheKeys, RecordExposure
+from .strength_tests import load_of_good_readings, load_with_spikes, loads_without_firing
 
 
 @dataclass(frozen=True)
@@ -76,40 +75,17 @@ def read_traces(store: Store, summary: RecordSummary) -> tuple[PlottedSignal, ..
 
 
 def _extract_booked_loads(method: ConfiguredMethod, record: Record) -> list[ExtractedLoad[OpaqueLoad]]:
-    """A surge of pressure or stress may look just like a spike, so each load also comes with its spikes left in.
-
-    A part's temperature cannot come and go so fast.
-    """
     loads = extract_finite_loads(method, record)
-    read = method.needed_channels()
-    surges = [peak for peak in record.removed_peaks if peak.channel in read and record.channels[peak.channel].si != "K"]
-    if not surges:
-        return loads
-    spiked = {extracted.firing: extracted.load for extracted in extract_finite_loads(method, record.with_peaks(surges))}
-    return [replace(extracted, load_with_spikes=spiked.get(extracted.firing)) for extracted in loads]
+    spiked = load_with_spikes(method, record)
+    return loads if spiked is None else [*loads, ExtractedLoad(None, None, load_with_spikes=spiked)]
 
 
 def extract_finite_loads(method: ConfiguredMethod, record: Record) -> list[ExtractedLoad[OpaqueLoad]]:
     """A method's loads. One whose calculation overflowed is unknown, so that it cannot pass for a gentle one."""
     with np.errstate(all="ignore"):
-        loads = method.extract_loads(record) or _loads_without_firing(method, record)
+        loads = method.extract_loads(record) or loads_without_firing(method, record)
     cause = "Its readings are too far out of range to calculate with"
     return [load if _is_finite(load) else ExtractedLoad.unknown(load.firing, cause) for load in loads]
-
-
-def _loads_without_firing(method: ConfiguredMethod, record: Record) -> list[ExtractedLoad[OpaqueLoad]]:
-    """The whole record as one load: a proof or spin test can break a part too."""
-    if record.firings or not method.by_firing or record.time.size < 2:
-        return []
-    whole = Firing(float(record.time[0]), float(record.time[-1]), peak_pa=0.0)
-    loads: list[ExtractedLoad[OpaqueLoad]] = []
-    for extracted in method.extract_loads(replace(record, firings=[whole])):
-        if extracted.load is None:
-            causes = [flag.message.removesuffix(".") for flag in extracted.flags if flag.level == "unknown"]
-            loads.append(unchecked_without_firing("; ".join(causes)))
-        else:
-            loads.append(ExtractedLoad(None, extracted.load))
-    return loads
 
 
 def is_strength_test(method: ConfiguredMethod, extracted: ExtractedLoad[OpaqueLoad]) -> bool:
@@ -132,3 +108,12 @@ def booked_loads(store: Store, exposure: RecordExposure, method: ConfiguredMetho
         loads = _extract_booked_loads(method, stored_record(store, exposure.summary))
         write_loads(store, exposure.loads_key, loads)
     return [load for load in loads if load.firing not in exposure.skipped_firings]
+
+
+def replaced_load(store: Store, own: RecordSummary, method: ConfiguredMethod) -> ExtractedLoad[OpaqueLoad]:
+    """What the sensors of a record that is booked like another did read. There is nothing if its samples are lost."""
+    try:
+        record = stored_record(store, own)
+    except DamagedFile:
+        return ExtractedLoad(None, None)
+    return ExtractedLoad(None, load_of_good_readings(method, record), load_with_spikes=load_with_spikes(method, record))

@@ -136,6 +136,7 @@ class _SamplePlanner:
         self.given = given
         summaries = {exposure.record: exposure.summary for exposure in given.history.exposures}
         self.booked_record = cache(lambda name: stored_record(given.store, summaries[name]))
+        self.booked_like_another = {exposure.record for exposure in given.history.exposures if exposure.replaced}
 
     def plan_with_bias(self, bias: SensorBias) -> LoadPlan[OpaqueLoad]:
         given = self.given
@@ -159,6 +160,8 @@ class _SamplePlanner:
             return {extracted.firing: extracted.load for extracted in loads if extracted.load is not None}
 
         def past_load(step: LoadStep) -> OpaqueLoad:
+            if step.usage.mode in STRENGTH_MODES and step.record in self.booked_like_another:
+                return step.load
             return loads_by_firing(step.record).get(step.firing, step.load)
 
         def planned_loads(records: list[Record], nominal: list[ExtractedLoad[OpaqueLoad]]) -> list[OpaqueLoad]:

@@ -58,6 +58,11 @@ class RecordDisposition:
         return self.status == "rejected" and self.summary is not None and self.date_source == "timestamps"
 
     @property
+    def replaced_summary(self) -> RecordSummary | None:
+        """Its own summary, if it has one and is booked like another."""
+        return _own_summary(self) if self.booked_like_another else None
+
+    @property
     def firings(self) -> list[tuple[int, Firing]]:
         """The firings that are booked from this record, each with its number."""
         if self.summary is None or not self.counts:

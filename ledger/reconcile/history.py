@@ -157,6 +157,7 @@ def _exposures(
             skipped_firings=tuple(sorted(disposition.booked_elsewhere)),
             samples_lost=any(source.samples in lost_samples for source in summary.sources),
             inspections_before=due,
+            replaced=disposition.replaced_summary,
         )
         exposures.append(exposure)
     return exposures

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...records.flags import Flag
 from .assessment import Result
-from .values import ExtractedLoad, Load, Usage
+from .values import Usage
 
 # The modes in which one load ends life: a stress, a wall, a vessel or a crack.
 OVERLOAD = "overload"
@@ -96,8 +96,3 @@ def usage_after_overloads(usage: Usage, overloads: Mapping[str, float]) -> Usage
 def strength_not_checked(cause: str) -> Flag:
     """`cause` names what is lacking, like "Alloy 7 has no ultimate_strength"."""
     return Flag("strength_not_checked", f"Strength was not checked: {cause}.")
-
-
-def unchecked_without_firing(cause: str) -> ExtractedLoad[Load]:
-    """A record without a firing whose load is unknown. It takes no life, so a cold flow does not stop a part."""
-    return ExtractedLoad(None, None, (strength_not_checked(f"this record has no firing, and {cause}"),))

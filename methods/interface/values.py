@@ -35,7 +35,7 @@ class ExtractedLoad(Generic[Load]):
     signals: tuple[PlottedSignal, ...] = ()
     """What the method worked out on the way, for the record's page."""
     load_with_spikes: Load | None = None
-    """The load if the spikes that were removed had been real. It is held against the strength, and never booked."""
+    """The record's load if the spikes that were removed had been real. It is only held against the strength."""
 
     @classmethod
     def unknown(cls, firing: int | None, cause: str) -> "ExtractedLoad[Load]":

@@ -6,8 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...configs.schema import Settings
-from ...configs.stand import CHAMBER
-from ...models.laws.curves import ROOM_TEMPERATURE
 from ...models.numerics.dwell import Dwell, dwell
 from ...models.structures.ligament_cycles import LigamentSignals, ThermalCycles, count_thermal_cycles
 from ...models.structures.ligament_strain import Geometry, LigamentAlloy
@@ -18,10 +16,9 @@ from ..inputs.cooled_wall import CooledWall, WallHistory
 from ..inputs.wall_roles import COOLANT_PRESSURE
 from ..interface.core import Method
 from ..interface.plotted_signals import plotted_signal
-from ..interface.strength import unchecked_without_firing
 from ..interface.values import ExtractedLoad
 from .flags import flag_above_creep_data, flag_reversed_pressure
-from .loads import LigamentLoad, build_load, ending_at_rest, largest_ranges, ligament_signals, pressure_alone
+from .loads import LigamentLoad, build_load, ending_at_rest, largest_ranges, ligament_signals
 from .material import ELASTIC_PROPERTIES
 from .settings import LigamentSettings
 
@@ -43,9 +40,6 @@ class LoadExtractor:
     """Of creep or rupture."""
 
     def extract(self, wall: CooledWall) -> list[ExtractedLoad[LigamentLoad]]:
-        if not wall.record.firings:
-            return self._extract_without_firing(wall)
-
         def with_signals(number: int, firing: Firing, history: WallHistory) -> ExtractedLoad[_KnownFiring]:
             return ExtractedLoad(number, _KnownFiring(number, firing, history, ligament_signals(self.alloy, history)))
 
@@ -55,17 +49,6 @@ class LoadExtractor:
         loads = [self._extract_firing(firing, least) for firing, least in zip(known, ranges, strict=True)]
         by_number = {extracted.firing: extracted for extracted in loads}
         return [by_number.get(other.firing) or ExtractedLoad(other.firing, None, other.flags) for other in found]
-
-    def _extract_without_firing(self, wall: CooledWall) -> list[ExtractedLoad[LigamentLoad]]:
-        """A cold flow or a proof test can collapse a wall too. It is checked at room temperature."""
-        record, coolant, chamber = wall.record, wall.channel(COOLANT_PRESSURE), wall.channel(CHAMBER)
-        if problem := wall.problem(record, coolant, None):
-            return [unchecked_without_firing(problem)]
-        pressure = record.channels[coolant].values
-        if not wall.problem(record, chamber, None):
-            pressure = pressure - record.channels[chamber].values
-        highest, yield_strength = float(np.abs(pressure).max()), float(self.alloy.yield_strength(ROOM_TEMPERATURE))
-        return [ExtractedLoad(None, pressure_alone(highest / yield_strength))]
 
     def _extract_firing(self, known: _KnownFiring, least_range: float) -> ExtractedLoad[LigamentLoad]:
         history, signals = known.history, known.signals

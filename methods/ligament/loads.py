@@ -100,24 +100,6 @@ def build_load(
     )
 
 
-def pressure_alone(pressure_over_yield: float) -> LigamentLoad:
-    """The load of a record without a firing, such as a proof test."""
-    none = np.empty(0)
-    return LigamentLoad(
-        deflection=0.0,
-        relaxed_deflection=0.0,
-        pressure_over_yield=pressure_over_yield,
-        strain_low=none,
-        strain_range=none,
-        inelastic_strain=none,
-        pressure=none,
-        yield_strength=none,
-        coldest=_ABOVE_ANY_WALL,
-        hottest=0.0,
-        hot=Dwell(none, none, none),
-    )
-
-
 def prepare_loading(wall: LigamentWall, material: LigamentMaterial, load: LigamentLoad) -> LigamentLoading:
     """Look up the material's data for a load. The fatigue life at each strain is the shortest over its temperatures."""
     lower, upper = sorted((load.coldest, load.hottest))

@@ -266,3 +266,11 @@ def test_a_surge_that_is_removed_as_a_spike_is_still_held_against_the_strength(t
     assert column(tmp_path, "select distinct record from flags where code = 'spike'") != []
     warned = api.sql(tmp_path, "select record, level from flags where code = 'spike_past_strength'")
     assert warned == [{"record": "E1/1.csv", "level": "warning"}]
+
+
+@pytest.mark.parametrize("lost", [COOLANT, HOT])
+@pytest.mark.parametrize("method", STRENGTH_DESIGNS)
+def test_a_proof_test_past_the_strength_counts_though_a_sensor_fails_afterwards(tmp_path, method, lost):
+    proof = burn(10, hot=70, drop=0, pc=0, difference=60_000)
+    proof[lost][proof[TIME] > 33] = np.nan
+    assert tracked(tmp_path, strength_fleet(tmp_path, method), {"E1/a.csv": proof})["P1"]["status"] == "expired"

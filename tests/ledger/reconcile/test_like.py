@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from enginelife import api
 from tests.support.fleets import FLEET, column, flag_codes, tracked
 from tests.support.records import burn
 
@@ -52,3 +53,25 @@ def test_scatter_and_the_garbage_of_a_failed_sensor_are_no_objection(tmp_path, c
 def test_a_channel_that_the_model_lacks_is_a_warning(tmp_path):
     corrected(tmp_path, {}, model=burn(40) | {"PCOOL (psi)": DEAD})
     assert "like_not_compared" in flag_codes(tmp_path)
+
+
+# It carries a difference of 1,000 psi in the burn, but not the coolant's 6,000 psi alone.
+THIN = LIKE.replace('"0.028 in"', '"0.010 in"')
+LOW_DIFFERENCE = {"hot": 900, "drop": 300, "pc": 5000, "difference": 1000}
+
+
+@pytest.mark.parametrize(
+    ("lead", "dead", "status"), [(5, "TCO (°F)", "expired"), (0, "PC (psi)", "ok"), (0, "PCOOL (psi)", "ok")]
+)
+def test_a_records_own_readings_are_held_against_the_strength(tmp_path, lead, dead, status):
+    own = burn(40, seed=1, lead=lead, **LOW_DIFFERENCE) | {dead: DEAD}
+    config = THIN + '\n[designs.mcc.scatter]\nbias.coolant_pressure = "1 %"'
+    assert (
+        tracked(tmp_path, config, {"E1/a.csv": burn(40, **LOW_DIFFERENCE), "E1/b.csv": own})["P1"]["status"] == status
+    )
+    assert api.forecast(tmp_path, samples=4)[0]["may_fly"] == (status == "ok")
+
+
+def test_its_own_spike_past_the_strength_is_warned_of(tmp_path):
+    corrected(tmp_path, {"PCOOL (psi)": np.where(TIME == 40, 40000, OWN["PCOOL (psi)"]), "TCO (°F)": DEAD})
+    assert "spike_past_strength" in flag_codes(tmp_path)
