@@ -16,6 +16,8 @@ class Signal:
     label: Label
     axis: int
     values: Floats
+    refusal: str | None = None
+    """Why the readings cannot be used, as the predicate of a sentence."""
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ _SUFFIXED = re.compile(r"(.+?)(?:\s*[,/]\s*|[\s_]+)([^\s_]+)")
 _DOUBTFUL_SUFFIX = re.compile(r"[^s%]|in|min|of|oc|hr|mil|day|second", re.IGNORECASE)
 # Longer text is no header, and would make the patterns above slow.
 _LONGEST_HEADER = 500
+# The unit of a label whose file leaves it in doubt. No conversion knows it, so the user is asked.
+UNKNOWN_UNIT = "?"
 
 
 @dataclass(frozen=True)
@@ -31,14 +33,29 @@ class Label:
     unit: str | None
     position: int
     aliases: tuple[str, ...] = ()
+    unit_doubt: str | None = None
+    """Why the unit is `UNKNOWN_UNIT`."""
 
     @classmethod
     def parse(cls, header: str, position: int, unit: str | None = None, aliases: Sequence[str] = ()) -> "Label":
         """Take a unit out of `name (unit)`, `name [unit]` or `name_unit`, unless the file gives one apart."""
         header = " ".join(header.replace("（", "(").replace("）", ")").split())[:_LONGEST_HEADER]
-        name, unit_in_header = _split_header(header)
-        unit = _choose_unit(unit_in_header, _strip_brackets(unit or ""))
-        return cls(header, name, unit or None, position, tuple(alias for alias in aliases if alias))
+        name, in_header = _split_header(header)
+        beside = _strip_brackets(unit or "")
+        chosen = in_header if in_header and beside in ("", "-") else beside
+        label = cls(header, name, chosen or None, position, tuple(alias for alias in aliases if alias))
+        if _contradict(in_header, chosen):
+            return label.in_doubt(f"{in_header} in the name, but {beside} beside it")
+        return label
+
+    def in_doubt(self, cause: str) -> "Label":
+        return replace(self, unit=UNKNOWN_UNIT, unit_doubt=cause)
+
+    def describe_unit(self) -> str:
+        """As the predicate of a sentence about the column."""
+        if self.unit_doubt:
+            return f"has no sure unit ({self.unit_doubt})"
+        return f'has the unit "{self.unit}"' if self.unit else "gives no unit"
 
     def __str__(self) -> str:
         return self.header or f"column {self.position}"
@@ -63,16 +80,10 @@ def _strip_brackets(unit: str) -> str:
     return unit[1:-1] if re.fullmatch(r"\(.*\)|\[.*\]", unit) else unit
 
 
-def _choose_unit(in_header: str, beside: str) -> str:
-    """A unit that the file gives beside the header wins, unless the two contradict each other."""
-    if not in_header:
-        return beside
-    if beside in ("", "-"):
-        return in_header
-    if units.is_unit(in_header) and units.is_unit(beside) and units.conversion(in_header) != units.conversion(beside):
-        # Neither is trusted: no conversion knows this text, so the user is asked.
-        return f"{in_header} in the name, but {beside} beside it"
-    return beside
+def _contradict(unit: str, other: str) -> bool:
+    if unit == other or not (units.is_unit(unit) and units.is_unit(other)):
+        return False
+    return units.conversion(unit) != units.conversion(other)
 
 
 @dataclass(frozen=True)
@@ -82,6 +93,12 @@ class Column:
     label: Label
     numbers: Floats | None = None
     text: pa.ChunkedArray | None = None
+    refusal: str | None = None
+    """Why its numbers cannot be used, as the predicate of a sentence. That stops only a stand that asks for them."""
+
+    @property
+    def rows(self) -> int:
+        return len(self.text or ()) if self.numbers is None else self.numbers.size
 
     def under(self, group: str) -> "Column":
         """The same column, known also by its path in a group such as a sheet."""
@@ -98,6 +115,16 @@ class Table:
     started: datetime | None = None
     stated_rate: float | None = None
     flags: list[Flag] = field(default_factory=list)
+    time_unit: str = "s"
+    """The unit in which the file states its own time."""
+    time_label: Label | None = None
+    """What a stand may call the file's own time."""
+    group: str | None = None
+    """A time channel also serves the other tables of its group that have as many rows."""
+
+    @property
+    def rows(self) -> int:
+        return max((column.rows for column in self.columns), default=0)
 
 
 Labelled = TypeVar("Labelled")

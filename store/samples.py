@@ -29,7 +29,7 @@ def save_recording(store: Store, recording: Recording) -> str:
         "format": recording.format,
         "clock": recording.clock,
         "origin": recording.origin,
-        "signals": [{**vars(signal.label), "axis": signal.axis} for signal in recording.signals],
+        "signals": [_describe(signal) for signal in recording.signals],
         "axes": len(recording.axes),
         "flags": [asdict(flag) for flag in recording.flags],
     }
@@ -38,8 +38,17 @@ def save_recording(store: Store, recording: Recording) -> str:
     ).stem
 
 
+def _describe(signal: Signal) -> dict[str, Any]:
+    """A doubt is written only where there is one, so that the samples of a sound file keep their hash."""
+    described = {**vars(signal.label), "axis": signal.axis, "refusal": signal.refusal}
+    return {key: value for key, value in described.items() if value is not None or key == "unit"}
+
+
 def _label(signal: dict[str, Any]) -> Label:
-    return Label(signal["header"], signal["name"], signal["unit"], signal["position"], tuple(signal["aliases"]))
+    aliases = tuple(signal["aliases"])
+    return Label(
+        signal["header"], signal["name"], signal["unit"], signal["position"], aliases, signal.get("unit_doubt")
+    )
 
 
 def load_recording(store: Store, key: str, stand: Stand) -> Recording:
@@ -59,7 +68,7 @@ def load_recording(store: Store, key: str, stand: Stand) -> Recording:
         header["origin"],
         [arrays.get(time_row(number), nothing) for number in range(header["axes"])],
         [
-            Signal(_label(signal), signal["axis"], arrays.get(values_row(number), nothing))
+            Signal(_label(signal), signal["axis"], arrays.get(values_row(number), nothing), signal.get("refusal"))
             for number, signal in enumerate(header["signals"])
         ],
         [Flag(**flag) for flag in header["flags"]],

@@ -16,7 +16,7 @@ from ...configs.stand import Reading, Sensor
 from ...models.numerics.arrays import Floats
 from ...records.reader import read_recording
 from ...records.recording import Recording, Signal
-from ...records.table import find_by_label
+from ...records.table import UNKNOWN_UNIT, find_by_label
 from ..interface.core import Context
 
 # No real quantity in SI comes near this; a larger figure is a marker for a missing value, or an overflow.
@@ -83,11 +83,14 @@ class CaseHistory:
     def _read_quantity(self, name: str, kind: units.Kind | None) -> _Samples:
         signal = self._find_signal(name)
         place = f'{self.path}: column "{signal.label}"'
+        if signal.refusal:
+            raise RecordError(f"{place}: {signal.refusal}.")
         unit = self._unit_of(name, signal, kind)
         try:
             to_si = units.conversion(unit, kind)
         except ValueError as error:
-            raise RecordError(f"{place}: {error if unit else 'has no unit'}.") from None
+            doubt = signal.label.unit_doubt if unit == UNKNOWN_UNIT else None
+            raise RecordError(f"{place}: {doubt or (error if unit else 'has no unit')}.") from None
         time = self.recording.axes[signal.axis]
         filled = np.isfinite(time) | np.isfinite(signal.values)
         time = time[filled]

@@ -1,5 +1,6 @@
 """Making a time axis in seconds from stamps, from a counter, or from a sample rate."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,10 @@ _EARLIEST_SPREADSHEET_DAY, _LATEST_SPREADSHEET_DAY = 36526, 73000
 _TICKS_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 # A counter is judged by the median of this many first rows, since the very first may be wild.
 _OPENING_ROWS = 1000
+# Two clocks agree within this share; and a step this many times the median one is a gap. Both are judgements.
+_SAME_PACE, _GAP_STEPS = 0.02, 10
+# The usual step is taken from this many first rows.
+_STEP_ROWS = 100_000
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,8 @@ class Axis:
     description: str
     columns: tuple[Column, ...] = ()
     flags: tuple[Flag, ...] = ()
+    unit: str | None = None
+    """That of a counter."""
 
     def is_made_from(self, column: Column) -> bool:
         return any(column is own for own in self.columns)
@@ -79,7 +86,7 @@ def _join_date_and_time(dates: Column, times: Column) -> pa.ChunkedArray:
     return pc.binary_join_element_wise(days, pc.cast(times.text, pa.string()), " ")
 
 
-def axis_from_counter(column: Column, clock: Clock) -> Axis:
+def axis_from_counter(column: Column, clock: Clock, default_unit: str | None = None) -> Axis:
     """From numbers that are elapsed time or, if they are as large as a date, time since an epoch."""
     numbers = column.numbers
     assert numbers is not None
@@ -88,18 +95,60 @@ def axis_from_counter(column: Column, clock: Clock) -> Axis:
     if not opening.size:
         raise RecordError(f'has no readable time in "{column.label}".')
     typical = float(np.sort(opening)[opening.size // 2])
-    unit = clock.unit or time_columns.time_unit(column) or _epoch_unit(typical)
-    if unit is None:
-        stated = f' (its unit reads "{column.label.unit}")' if column.label.unit else ""
-        raise RecordError(
-            f'gives no unit of time for "{column.label}"{stated}. Set time = {{ unit = "s" }}, or "ms", on its stand.'
-        )
+    unit, flags = _choose_unit(column, clock, typical, default_unit)
     scale = units.conversion(unit, units.TIME).scale
     origin = _as_date(typical, scale, clock.zone)
     if origin is not None:
-        return Axis((numbers - typical) * scale, origin, f'epoch time in "{column.label}", {unit}', (column,))
+        return Axis(
+            (numbers - typical) * scale, origin, f'epoch time in "{column.label}", {unit}', (column,), flags, unit
+        )
     seconds = numbers if scale == 1 else numbers * scale
-    return Axis(seconds, None, f'elapsed time in "{column.label}", {unit}', (column,))
+    return Axis(seconds, None, f'elapsed time in "{column.label}", {unit}', (column,), flags, unit)
+
+
+def _choose_unit(
+    column: Column, clock: Clock, typical: float, default_unit: str | None
+) -> tuple[str, tuple[Flag, ...]]:
+    """The stand's unit, else the header's, else that in which the count is a date."""
+    in_header = time_columns.time_unit(column)
+    unit = clock.unit or in_header
+    if _can_only_be_days(column, typical) and not (unit and units.conversion(unit).scale > 1):
+        message = (
+            f'"{column.label}" counts a spreadsheet\'s days: in {unit}, the whole record would last under a second.'
+        )
+        cure = 'It is read in days. Set time = { unit = "day" } on its stand.'
+        return "day", (time_conflict(f"{message} {cure}"),) if unit else ()
+    if unit is None:
+        unit = _epoch_unit(typical) or default_unit
+    if unit is None:
+        raise _no_unit_error(column, typical)
+    if in_header and units.conversion(in_header) != units.conversion(unit):
+        return unit, (
+            time_conflict(f'"{column.label}" is read in {unit}, as fleet.toml says, and not in {in_header}.'),
+        )
+    return unit, ()
+
+
+def _could_be_days(count: float) -> bool:
+    return _EARLIEST_SPREADSHEET_DAY < count < _LATEST_SPREADSHEET_DAY
+
+
+def _can_only_be_days(column: Column, typical: float) -> bool:
+    """Whether the counts are a spreadsheet's dates, within one day. In seconds they would hold no test."""
+    assert column.numbers is not None
+    return _could_be_days(typical) and bool(0 < np.fmax.reduce(column.numbers) - np.fmin.reduce(column.numbers) < 1)
+
+
+def _no_unit_error(column: Column, typical: float) -> RecordError:
+    stated = f" (it {column.label.describe_unit()})" if column.label.unit else ""
+    cure = 'Set time = { unit = "s" }, or "ms", on its stand.'
+    if _could_be_days(typical):
+        cure = 'If it counts a spreadsheet\'s days, set time = { unit = "day" } on its stand; otherwise "s" or "ms".'
+    return RecordError(f'gives no unit of time for "{column.label}"{stated}. {cure}')
+
+
+def time_conflict(message: str) -> Flag:
+    return Flag("time_conflict", message, "warning")
 
 
 def _epoch_unit(count: float) -> str | None:
@@ -112,7 +161,7 @@ def _epoch_unit(count: float) -> str | None:
 
 def _as_date(count: float, scale: float, zone: str | None) -> float | None:
     """Seconds since 1970, if a count of `scale` seconds is a date by a spreadsheet's, LabVIEW's or the Unix epoch."""
-    if scale == DAY and _EARLIEST_SPREADSHEET_DAY < count < _LATEST_SPREADSHEET_DAY:
+    if scale == DAY and _could_be_days(count):
         microseconds = round((count - _SPREADSHEET_EPOCH_DAYS) * DAY * 1e6)
         return epoch(np.datetime64(microseconds, "us").item(), zone)
     seconds = count * scale
@@ -132,5 +181,30 @@ def axis_from_rate(table: Table, clock: Clock, started: float | None) -> Axis:
     if clock.rate is None:
         message = f"There is no time column, so the file's stated {rate:g} Hz is trusted."
         flags = (Flag("stated_rate", message, "warning"),)
-    rows = next((column.numbers.size for column in table.columns if column.numbers is not None), 0)
-    return Axis(np.arange(rows) / rate, started, f"a rate of {rate:g} Hz", flags=flags)
+    elif table.stated_rate and not paces_agree(rate, table.stated_rate):
+        flags = (time_conflict(f"The stand's {rate:g} Hz is used. The file states {table.stated_rate:g} Hz."),)
+    return Axis(np.arange(table.rows) / rate, started, f"a rate of {rate:g} Hz", flags=flags)
+
+
+def axis_from_format(table: Table, clock: Clock, started: float | None) -> Axis:
+    """From the format's own time. A stand that names that time may give it another unit."""
+    assert table.time is not None
+    if clock.unit and time_columns.names_own_time(table, clock.column):
+        factor = units.conversion(clock.unit).scale / units.conversion(table.time_unit).scale
+        if factor != 1:
+            flag = time_conflict(f"The file's own time is read in {clock.unit}, as fleet.toml says.")
+            return Axis(table.time * factor, started, f"the file's own time, in {clock.unit}", flags=(flag,))
+    return Axis(table.time, started, "the file's own time")
+
+
+def paces_agree(pace: float, other: float) -> bool:
+    """Whether two clocks' rates, steps or spans are the same but for a logger's usual error."""
+    return math.isclose(pace, other, rel_tol=_SAME_PACE)
+
+
+def usual_step(seconds: Floats) -> float:
+    """The mean step in time, less gaps and steps back. It is NaN for a clock that stands still."""
+    steps = np.abs(np.diff(seconds[np.isfinite(seconds)][:_STEP_ROWS]))
+    if not steps.any():
+        return math.nan
+    return float(steps[steps <= _GAP_STEPS * np.median(steps[steps > 0])].mean())

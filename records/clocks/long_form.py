@@ -35,6 +35,7 @@ class LongFormChannel(NamedTuple):
     rows: Indices
     label: Label
     values: Floats
+    refusal: str | None
 
 
 def split_long_form(columns: list[Column]) -> list[LongFormChannel]:
@@ -78,5 +79,5 @@ def _split_rows(channel: Column, value: Column, unit: pa.ChunkedArray | None) ->
         label = Label.parse(name, position, own_unit)
         if label.unit is None:
             label = Label.parse(name, position, value.label.unit)
-        channels.append(LongFormChannel(rows, label, value.numbers[rows]))
+        channels.append(LongFormChannel(rows, label, value.numbers[rows], value.refusal))
     return channels

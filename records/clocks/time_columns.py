@@ -101,3 +101,10 @@ def find_named_columns(table: Table, wanted: ColumnName | None, required: bool =
         hint = closest(str(wanted), [str(column.label) for column in table.columns])
         raise RecordError(f'has no column "{wanted}" for its time. {hint}')
     return columns
+
+
+def names_own_time(table: Table, wanted: ColumnName | None) -> bool:
+    """Whether a stand's `time.column` is the time that a table's format gives it, such as LabVIEW's X_Value."""
+    if wanted is None or table.time_label is None or find_named_columns(table, wanted, required=False):
+        return False
+    return bool(find_by_label(wanted, [(table.time_label, table)]))

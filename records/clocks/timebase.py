@@ -1,4 +1,4 @@
-"""Choosing the time of each column in a file's tables, which makes them a recording."""
+"""Putting each column of a file's tables on its time axis, which makes them a recording."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,23 +7,21 @@ import numpy as np
 
 from ...configs.errors import RecordError
 from ...configs.stand import Clock
-from ...models.numerics.arrays import Floats
+from ...models.numerics.arrays import Floats, Mask
 from ..flags import Flag
 from ..recording import Recording, Signal
 from ..table import Column, Table
-from .axes import Axis, axis_from_counter, axis_from_rate, axis_from_stamps
-from .dates import DAY, epoch
+from .axes import Axis, axis_from_counter, axis_from_stamps, paces_agree, time_conflict, usual_step
 from .long_form import split_long_form
-from .time_columns import find_named_columns, holds_stamps, is_counter, rises_steadily, shows_date_and_time, time_unit
+from .precedence import Candidates, find_candidates, flag_absent_column, main_axis, share_time_channels
+from .time_columns import rises_steadily, shows_date_and_time
 
-# A counter agrees with stamps if it drifts from them by no more than their resolution and this. By judgement.
-_ALLOWED_DRIFT_S = 1
-# The stamps' resolution is their smallest step in this many first rows.
-_RESOLUTION_ROWS = 5000
 # Rows with no time are left out only of a record this long and this fast, and only up to this share. By judgement.
 _FEWEST_DENSE_ROWS = 50
 _LONGEST_DENSE_STEP_S = 1
 _MOST_UNTIMED_SHARE = 0.05
+# A message lists no more columns or clocks than this.
+_MOST_LISTED = 5
 
 
 class _Group(NamedTuple):
@@ -33,35 +31,71 @@ class _Group(NamedTuple):
     columns: list[Column]
 
 
-class _Candidates(NamedTuple):
-    """The columns that could give a table's time. `named` says that the stand named the time column."""
-
-    stamps: list[Column]
-    counters: list[Column]
-    named: bool = False
-
-
 def to_recording(format_name: str, tables: list[Table], clock: Clock) -> Recording:
     """Put every numeric column on its time axis. Of several tables, one without any time is passed over."""
     groups, flags = _group_tables(tables, clock)
     origin = next((group.axis.origin for group in groups if group.axis.origin is not None), None)
     axes: list[Floats] = []
     signals: list[Signal] = []
-    for axis, columns in groups:
-        flags += _check_untimed_rows(axis, columns)
+    for axis, unchecked in groups:
+        columns, untimed_flags = _check_untimed_rows(axis, unchecked)
+        flags += untimed_flags
         seconds = _seconds_after(origin, axis)
         if long_form := split_long_form(columns):
             for channel in long_form:
-                signals.append(Signal(channel.label, len(axes), channel.values))
+                signals.append(Signal(channel.label, len(axes), channel.values, channel.refusal))
                 axes.append(seconds[channel.rows])
         else:
             signals += [
-                Signal(column.label, len(axes), column.numbers) for column in columns if column.numbers is not None
+                Signal(column.label, len(axes), column.numbers, column.refusal)
+                for column in columns
+                if column.numbers is not None
             ]
             axes.append(seconds)
     if not signals:
         raise RecordError("holds times, but no column of numbers beside them.")
-    return Recording(format_name, groups[0].axis.description, origin, axes, signals, flags)
+    if all(signal.refusal for signal in signals):
+        raise RecordError(f'column "{signals[0].label}" {signals[0].refusal}.')
+    recording = Recording(format_name, _describe_clocks(groups), origin, axes, signals, list(dict.fromkeys(flags)))
+    return _at_rate_of_stand(recording, clock)
+
+
+def _names(columns: list[Column]) -> str:
+    more = ", …" if len(columns) > _MOST_LISTED else ""
+    return ", ".join(f'"{column.label}"' for column in columns[:_MOST_LISTED]) + more
+
+
+def _describe_clocks(groups: list[_Group]) -> str:
+    """The clock of the first columns, and then each other clock with its columns."""
+    by_clock: dict[str, list[Column]] = {}
+    for axis, columns in groups:
+        if numeric := [column for column in columns if column.numbers is not None]:
+            by_clock.setdefault(axis.description, []).extend(numeric)
+    first, *others = by_clock
+    return "; ".join([first, *(f"for {_names(by_clock[clock])}, {clock}" for clock in others[:_MOST_LISTED])])
+
+
+def _at_rate_of_stand(recording: Recording, clock: Clock) -> Recording:
+    """The file's own times stand where they bear out the stand's rate, since they also show gaps."""
+    if clock.rate is None:
+        return recording
+    steps = [usual_step(axis) for axis in recording.axes if axis.size > 1]
+    if not steps or any(paces_agree(step, 1 / clock.rate) for step in steps):
+        return recording
+    fastest = float(np.fmin.reduce(steps))
+    shown = f"{recording.clock} gives {1 / fastest:.4g} Hz" if fastest > 0 else f"{recording.clock} stands still"
+    if clock.column is not None:
+        flag = time_conflict(f"The stand's rate of {clock.rate:g} Hz is not used: its time column is, and {shown}.")
+        return replace(recording, flags=[*recording.flags, flag])
+    first = recording.span()[0]
+    if len(recording.axes) > 1 and fastest > 0:
+        axes = [first + (axis - first) / (fastest * clock.rate) for axis in recording.axes]
+    else:
+        axes = [first + np.arange(axis.size) / clock.rate for axis in recording.axes]
+    flag = time_conflict(
+        f"The stand's rate of {clock.rate:g} Hz is used, but {shown}. Remove the rate if that is right."
+    )
+    return replace(recording, clock=f"a rate of {clock.rate:g} Hz", axes=axes, flags=[*recording.flags, flag])
 
 
 def _seconds_after(origin: float | None, axis: Axis) -> Floats:
@@ -74,101 +108,36 @@ def _group_tables(tables: list[Table], clock: Clock) -> tuple[list[_Group], list
     groups: list[_Group] = []
     flags = [flag for table in tables for flag in table.flags]
     refusals = []
-    for table in tables:
+    for table in share_time_channels(tables, clock):
         try:
             own_groups = _group_columns(table, clock)
         except RecordError as error:
             refusals.append(error)
-            names = ", ".join(str(column.label) for column in table.columns[:5])
-            flags.append(Flag("untimed", f"Left out ({names}), as their table {error}"))
+            flags.append(Flag("untimed", f"Left out ({_names(table.columns)}), as their table {error}"))
         else:
             groups += own_groups
             flags += [flag for group in own_groups for flag in group.axis.flags]
     if not groups:
         raise refusals[0] if refusals else RecordError("holds no table of numbers.")
-    return groups, flags
+    return groups, flags + flag_absent_column(tables, clock)
 
 
 def _group_columns(table: Table, clock: Clock) -> list[_Group]:
     """A table's columns by time axis. Each further time column is the axis of the columns to its right."""
-    started = epoch(table.started, clock.zone) if table.started else None
-    candidates = _find_candidates(table, clock)
-    if not candidates.stamps and not candidates.counters:
-        if table.time is None:
-            return [_Group(axis_from_rate(table, clock, started), table.columns)]
-        return [_Group(Axis(table.time, started, "the file's own time"), table.columns)]
-    main = _main_axis(table, candidates, clock)
-    if main.origin is None:
-        main = replace(main, origin=started)
+    candidates = find_candidates(table, clock)
+    main = main_axis(table, candidates, clock)
     groups = [_Group(main, [])]
     for column in table.columns:
         if main.is_made_from(column):
             continue
-        if axis := _further_axis(table, column, main, candidates, clock):
+        if main.columns and (axis := _further_axis(table, column, main, candidates, clock)):
             groups.append(_Group(axis, []))
         else:
             groups[-1].columns.append(column)
     return groups
 
 
-def _find_candidates(table: Table, clock: Clock) -> _Candidates:
-    named = find_named_columns(table, clock.column, required=table.time is None)
-    if named and named[0].text is not None:
-        return _Candidates(stamps=named, counters=[], named=True)
-    stamps = list(filter(holds_stamps, table.columns))
-    if named:
-        return _Candidates(stamps, counters=named, named=True)
-    counters = list(filter(is_counter, table.columns))
-    if table.time is None:
-        return _Candidates(stamps, counters)
-    if len(table.columns) == 1:
-        return _Candidates([], [])
-    # Only a column of true times wins over the format's own time, which comes from a stated increment.
-    return _Candidates(stamps, [column for column in counters if time_unit(column) and rises_steadily(column)])
-
-
-def _main_axis(table: Table, candidates: _Candidates, clock: Clock) -> Axis:
-    """Stamps give the date. A counter beside them gives the time, being finer, if it is named or if the two agree."""
-    stamps, counters, named = candidates
-    if not counters:
-        return axis_from_stamps(table, stamps, clock)
-    if not stamps:
-        with_unit = filter(time_unit, counters[:2])
-        return axis_from_counter(next(with_unit, counters[0]), clock)
-    if named:
-        counted = axis_from_counter(counters[0], clock)
-        # The stand's unit is the counter's; stamps such as 12:34 beside it are hours and minutes.
-        stamped = axis_from_stamps(table, stamps, clock.model_copy(update={"unit": "h"}))
-        return _date_by_stamps(counted, stamped)
-    stamped = axis_from_stamps(table, stamps, clock)
-    counter = next(filter(time_unit, counters), None)
-    if counter is None:
-        return stamped
-    counted = axis_from_counter(counter, clock)
-    return _date_by_stamps(counted, stamped) if _clocks_agree(counted, stamped) else stamped
-
-
-def _lead_of_stamps(counted: Axis, stamped: Axis) -> Floats:
-    lead = stamped.seconds - counted.seconds
-    return lead[np.isfinite(lead)]
-
-
-def _clocks_agree(counted: Axis, stamped: Axis) -> bool:
-    lead = _lead_of_stamps(counted, stamped)
-    steps = np.diff(np.unique(stamped.seconds[np.isfinite(stamped.seconds)][:_RESOLUTION_ROWS]))
-    resolution = steps.min() if steps.size else DAY
-    return bool(lead.size > 0 and np.ptp(lead) <= _ALLOWED_DRIFT_S + resolution)
-
-
-def _date_by_stamps(counted: Axis, stamped: Axis) -> Axis:
-    lead = _lead_of_stamps(counted, stamped)
-    if not lead.size:
-        return counted
-    origin = counted.origin if stamped.origin is None else stamped.origin + float(lead[0])
-    return Axis(counted.seconds, origin, counted.description, counted.columns + stamped.columns)
-
-
-def _further_axis(table: Table, column: Column, main: Axis, candidates: _Candidates, clock: Clock) -> Axis | None:
+def _further_axis(table: Table, column: Column, main: Axis, candidates: Candidates, clock: Clock) -> Axis | None:
     """The axis of a column that is like the main time column, and has readings between itself and that one."""
     first = main.columns[0]
     alike = candidates.counters if first.text is None else candidates.stamps
@@ -178,28 +147,36 @@ def _further_axis(table: Table, column: Column, main: Axis, candidates: _Candida
         return axis_from_stamps(table, [column], clock) if shows_date_and_time(column) else None
     if column.label.unit != first.label.unit or not rises_steadily(column):
         return None
-    axis = axis_from_counter(column, clock)
+    axis = axis_from_counter(column, clock, main.unit)
     return axis if axis.origin else replace(axis, origin=main.origin)
 
 
-def _check_untimed_rows(axis: Axis, columns: list[Column]) -> list[Flag]:
-    """A row with readings but no time can be dropped from a dense record. From a sparse log it may be a whole cycle."""
+def _check_untimed_rows(axis: Axis, columns: list[Column]) -> tuple[list[Column], list[Flag]]:
+    """A reading with no time can be dropped from a dense record. From a sparse log it may be a whole cycle.
+
+    A column that would lose too much is refused, which matters only if a stand asks for it.
+    """
     untimed = ~np.isfinite(axis.seconds)
     if not untimed.any():
-        return []
-    has_reading = np.zeros(untimed.size, dtype=bool)
+        return columns, []
+    known_times = axis.seconds[~untimed]
+    most_lost = 0 if _is_sparse(known_times) else _MOST_UNTIMED_SHARE * known_times.size
+    checked, dropped = [], np.zeros(untimed.size, dtype=np.bool_)
     for column in columns:
-        if column.numbers is not None:
-            has_reading |= np.isfinite(column.numbers)
-    lost_rows, known_times = np.flatnonzero(untimed & has_reading), axis.seconds[~untimed]
-    if not lost_rows.size and known_times.size:
-        return []
-    message = f"{lost_rows.size} row(s) have readings but no readable time ({axis.description})"
-    if lost_rows.size:
-        message += f"; the first is data row {lost_rows[0] + 1}"
-    if _is_sparse(known_times) or lost_rows.size > _MOST_UNTIMED_SHARE * known_times.size:
-        raise RecordError(f"{message}.")
-    return [Flag("untimed_rows", f"{message}. They are left out.")]
+        lost = untimed & np.isfinite(np.nan if column.numbers is None else column.numbers)
+        if lost.sum() > most_lost or not known_times.size:
+            checked.append(replace(column, refusal=f"has {_describe_untimed(lost, axis)}"))
+        else:
+            checked.append(column)
+            dropped |= lost
+    if not dropped.any():
+        return checked, []
+    return checked, [Flag("untimed_rows", f"The file has {_describe_untimed(dropped, axis)}. They are left out.")]
+
+
+def _describe_untimed(lost: Mask, axis: Axis) -> str:
+    first = f"; the first is data row {lost.argmax() + 1}" if lost.any() else ""
+    return f"{lost.sum()} row(s) with readings but no readable time ({axis.description}){first}"
 
 
 def _is_sparse(time: Floats) -> bool:

@@ -75,6 +75,8 @@ def _describe_missing(recording: Recording, channel: str, sensor: Sensor) -> str
 def _choose_signal(channel: str, sensor: Sensor, signals: list[Signal]) -> MappedSignal:
     """Among columns of one name, the one whose unit fits. If several do, they must read the same."""
     signals = _prefer_stated_unit(channel, sensor, signals)
+    if refused := next((signal for signal in signals if signal.refusal), None):
+        raise RecordError(f'column "{refused.label}", for {channel}, {refused.refusal}.')
     fitting = []
     for signal in signals:
         if to_si := _conversion(channel, sensor.unit or signal.label.unit):
@@ -96,7 +98,9 @@ def _prefer_stated_unit(channel: str, sensor: Sensor, signals: list[Signal]) -> 
 
 
 def _unit_error(channel: str, sensor: Sensor, label: Label) -> RecordError:
-    cause = f'has the unit "{label.unit}", which cannot be used for' if label.unit else "gives no unit for"
+    cause = f"{label.describe_unit()}, which cannot be used for" if label.unit else "gives no unit for"
+    if label.unit_doubt:
+        cause = f"{label.describe_unit()} for"
     kind = FIXED_CHANNELS.get(channel, (units.PRESSURE,))[0]
     example_unit = kind.example.split()[1]
     column = f'"{sensor.column}"' if isinstance(sensor.column, str) else sensor.column
@@ -113,7 +117,7 @@ def _path_or_position(label: Label) -> str:
 def _flag_overridden_unit(sensor: Sensor, chosen: MappedSignal) -> list[Flag]:
     label = chosen.signal.label
     if sensor.unit and label.unit and _conversion(chosen.channel, label.unit) != chosen.to_si:
-        message = f'"{label}" is read in {sensor.unit}, as fleet.toml says; the file says "{label.unit}".'
+        message = f'"{label}" is read in {sensor.unit}, as fleet.toml says; in the file it {label.describe_unit()}.'
         return [Flag("unit_overridden", message, "warning", chosen.channel)]
     return []
 

@@ -19,12 +19,12 @@ def describe_signal(recording: Recording, signal: Signal) -> dict[str, Any]:
     return {
         "position": signal.label.position,
         "name": signal.label.name,
-        "unit": unit,
+        "unit": None if signal.label.unit_doubt else unit,
         "samples": samples,
         "rate_hz": (samples - 1) / span if span else None,
         "min": float(raw[known].min()) if samples else None,
         "max": float(raw[known].max()) if samples else None,
-        "health": _describe_health(time, raw, known, unit),
+        "health": signal.refusal or _describe_health(time, raw, known, unit),
     }
 
 

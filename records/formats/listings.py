@@ -61,4 +61,5 @@ def make_table(time: Sequence[float], columns: list[Column], reading: Reading, p
         )
     if point is not None:
         columns = [*columns, Column(make_label("point", 0), text=pa.chunked_array([[point] * len(time)]))]
-    return Table(columns, np.array(time) * units.conversion(reading.time.unit, units.TIME).scale)
+    seconds = np.array(time) * units.conversion(reading.time.unit, units.TIME).scale
+    return Table(columns, seconds, time_unit=reading.time.unit, time_label=make_label("time", 1, "X"))

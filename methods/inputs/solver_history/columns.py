@@ -169,6 +169,8 @@ def curves_by_point(
         # A record may lose a row that has no time, but a history would lose that row's damage.
         if untimed := [flag.message for flag in recording.flags if flag.code == "untimed_rows"]:
             raise RecordError(untimed[0].removesuffix(" They are left out."))
+        if refused := next((signal for signal in recording.signals if signal.refusal), None):
+            raise RecordError(f'column "{refused.label}" {refused.refusal}.')
         curves[name] = [Curve(signal.label, recording.axes[signal.axis], signal.values) for signal in recording.signals]
         flags += recording.flags
     return curves, flags

@@ -23,6 +23,9 @@ _LEAST_UNITS_SHARE = 0.4
 # A first column that counts through this many rows is taken as row numbers.
 _COUNTED_ROWS = 5
 _COMMENT_MARK = re.compile(r"^\s*(?:#+|//|%(?= ))\s*(?=[^,;\t|])")
+_LISTS_COLUMNS = re.compile(r"^\s*(?:#+|//|%)\s*(?:columns|fields)\s*[:=]\s*(?=\D)", re.IGNORECASE)
+_SETTING = re.compile(r"(?P<key>\w[\w .-]{0,40}?) *(?::(?= |$)|=) *(?P<value>.*)")
+_QUANTITY_KEYS = ("quantity", "channel", "signal", "measurement")
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
 
 
@@ -34,11 +37,17 @@ def read_header(
     unit_row = _find_unit_row(rows)
     rows = [row for row in rows if row is not unit_row]
     names = max(rows, key=lambda row: _merit_as_names(row, len(kinds)), default=[])
+    if not names and (described := _described_in_preamble(above, len(kinds))):
+        return described, []
+    if _names_further_columns(names, unit_row, len(kinds)):
+        names, unit_row = names + unit_row[len(names) :], unit_row[: len(names)]
+        unit_row += [""] * (len(names) - len(unit_row))
     flags = []
-    if unit_row and not _lines_up(names, unit_row, kinds):
+    units_line_up = not unit_row or _lines_up(names, unit_row, kinds)
+    if not units_line_up:
         message = "The row of units does not line up with the names, so only units in fleet.toml are used."
         flags.append(Flag("units_row", message, "warning"))
-        unit_row = _unusable_units(names)
+        unit_row = []
     data_width = max((_filled_width(row[: len(kinds)]) for row in sample), default=0)
     if names and data_width > len(names):
         _refuse_decimal_commas(len(names), data_width, sample, separator)
@@ -47,7 +56,29 @@ def read_header(
             padding, where = [""], "first"
         names, unit_row = padding + names, padding + unit_row
         flags.append(Flag("extra_fields", f"Rows have more fields than names; the {where} are unnamed.", "warning"))
-    return _make_labels(names, unit_row, rows, len(kinds)), flags
+    labels = _make_labels(names, unit_row, rows, len(kinds))
+    if not units_line_up:
+        cause = "the row of units does not line up with the names"
+        labels = [label.in_doubt(cause) if label.header else label for label in labels]
+    return labels, flags
+
+
+def _described_in_preamble(above: list[str], width: int) -> list[Label]:
+    """A file of time and one reading may have lines like "Quantity: thrust" and "Unit: N" in place of a header."""
+    settings = [match for line in above if (match := _SETTING.fullmatch(_COMMENT_MARK.sub("", line).strip()))]
+    stated = {setting["key"].casefold().removesuffix("s"): setting["value"] for setting in settings}
+    name = next((stated[key] for key in _QUANTITY_KEYS if key in stated), "")
+    if width != 2 or not (name or "unit" in stated):
+        return []
+    return [Label.parse("", 1), Label.parse(name, 2, stated.get("unit"))]
+
+
+def _names_further_columns(names: Row, unit_row: Row, width: int) -> bool:
+    """Whether the row of units runs on past the names to the width of the data, with words that are no units."""
+    further = [cell.strip() for cell in unit_row[len(names) :]]
+    if not further or len(unit_row) != width:
+        return False
+    return all(cell and not _looks_like_unit(cell) for cell in further)
 
 
 def _make_labels(names: Row, unit_row: Row, header_rows: list[Row], width: int) -> list[Label]:
@@ -76,6 +107,8 @@ def _header_rows(above: list[str], separator: str, width: int) -> list[Row]:
     rows: list[Row] = []
     for line in reversed(above):
         row = _split_header_line(line, separator, width)
+        if _is_remark(line, row, separator, width):
+            continue
         filled = sum(bool(cell.strip(" -=_")) for cell in row)
         if not filled:
             continue
@@ -90,9 +123,17 @@ def _header_rows(above: list[str], separator: str, width: int) -> list[Row]:
     return rows
 
 
+def _is_remark(line: str, row: Row, separator: str, width: int) -> bool:
+    """Cut at its spaces, any comment would pass for a header. It is one only with a name for each column."""
+    if separator not in (SPACE, WIDE_SPACE):
+        return False
+    is_setting = _SETTING.fullmatch(_COMMENT_MARK.sub("", _LISTS_COLUMNS.sub("", line)).strip())
+    return bool(is_setting) or (bool(_COMMENT_MARK.match(line)) and len(row) != width)
+
+
 def _split_header_line(line: str, separator: str, width: int) -> Row:
     """A header may be spaced otherwise than its data, so both kinds of space are tried."""
-    line = _COMMENT_MARK.sub("", line)
+    line = _COMMENT_MARK.sub("", _LISTS_COLUMNS.sub("", line))
     row = split_line(line, separator)
     if separator in (SPACE, WIDE_SPACE) and len(row) != width:
         for spacing in (WIDE_SPACE, SPACE):
@@ -138,11 +179,6 @@ def _lines_up(names: Row, unit_row: Row, kinds: list[CellKind]) -> bool:
         if is_clock and units.is_common_unit(unit) and units.conversion(unit).si not in ("s", ""):
             return False
     return True
-
-
-def _unusable_units(names: Row) -> Row:
-    """In place of each unit, a text that no conversion knows, and that explains itself in the resulting error."""
-    return ["in a row that does not line up with the names" if name.strip() else "" for name in names]
 
 
 def _refuse_decimal_commas(name_count: int, data_width: int, sample: list[Row], separator: str) -> None:
