@@ -5,6 +5,7 @@ import gzip
 import io
 import mimetypes
 import re
+import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,8 +20,10 @@ from ..configs.errors import RecordError
 from ..configs.stand import Reading
 from . import limits
 from .clocks.timebase import to_recording
-from .formats import abaqus, ansys, calculix, hdf5, lvm, matlab, parquet, tdms, xlsx
+from .flags import Flag
+from .formats import abaqus, ansys, calculix, hdf5, matlab, parquet, tdms, xlsx
 from .formats.delimited import text
+from .formats.lvm import file as lvm
 from .isolation import isolated
 from .recording import Recording
 from .table import Table
@@ -69,11 +72,12 @@ class Format:
     sign: re.Pattern[str] | None = None
 
 
+_HDF5 = Format("HDF5", (hdf5.MARK,), hdf5.read, fragile=True)
 FORMATS = [
     Format("LabVIEW lvm", (b"LabVIEW Measurement",), lvm.read, binary=False),
     Format("LabVIEW TDMS", (b"TDSm",), tdms.read),
     Format("MATLAB", (b"MATLAB ",), matlab.read, fragile=True),
-    Format("HDF5", (b"\x89HDF\r\n\x1a\n",), hdf5.read, fragile=True),
+    _HDF5,
     Format("spreadsheet", (b"PK\x03\x04",), xlsx.read),
     Format("Parquet", (b"PAR1",), parquet.read),
     Format(abaqus.NAME, (), abaqus.read, binary=False, sign=abaqus.SIGN),
@@ -95,14 +99,26 @@ def read_tables(path: Path, reading: Reading, apart: bool = False) -> tuple[str,
         packed = cast(io.BufferedReader, file).peek(2).startswith(_GZIP_MARK)
         stream: IO[bytes] = io.BufferedReader(_Unpacked(file, size), _BUFFER_BYTES) if packed else file
         chosen = _detect_format(cast(io.BufferedReader, stream).peek(1024))
+        if not packed and not chosen.binary and hdf5.is_after_user_block(file, size):
+            chosen = _HDF5
         if chosen.fragile and not apart:
             timeout = _LEAST_TIMEOUT_S + size / _SLOWEST_BYTES_PER_S
-            return isolated(read_tables, path.absolute(), reading, True, timeout=timeout)
-        if not chosen.binary:
-            return chosen.name, chosen.read(stream, reading)
+            return isolated(_read_apart, path.absolute(), reading, timeout=timeout)
         with _library_errors(chosen.name):
-            seekable = io.BytesIO(stream.read()) if packed else stream
+            seekable = io.BytesIO(stream.read()) if packed and chosen.binary else stream
             return chosen.name, chosen.read(seekable, reading)
+
+
+def _read_apart(path: Path, reading: Reading) -> tuple[str, list[Table]]:
+    """In the child process, where a library's warning would otherwise be seen by nobody."""
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        warnings.simplefilter("ignore", DeprecationWarning)
+        format_name, tables = read_tables(path, reading, apart=True)
+    messages = dict.fromkeys(" ".join(str(warning.message).split())[:200] for warning in raised)
+    for table in tables[:1]:
+        table.flags += [Flag("library_warning", f"Its library warns: {message}.", "warning") for message in messages]
+    return format_name, tables
 
 
 def read_as_written(path: Path) -> dict[str, str] | None:
@@ -136,7 +152,7 @@ def _detect_format(head: bytes) -> Format:
 
 @contextmanager
 def _library_errors(name: str) -> Iterator[None]:
-    """Libraries answer a damaged file with any exception at all. Only a fault of the disk itself is passed on."""
+    """A damaged file may raise any exception, and must not stop a run. Only a fault of the disk is passed on."""
     try:
         yield
     except (RecordError, KeyboardInterrupt, SystemExit):

@@ -25,8 +25,8 @@ _NAME_WIDTH = 17
 # A row's X begins within this many characters. A number further right is a piece of a wrapped name.
 _X_WIDTH = _NAME_WIDTH + 10
 _SUMMARY = re.compile(r" *(MINIMUM|MAXIMUM|TOTAL|AT X)\b", re.IGNORECASE)
-# As in "S:Mises (Avg: 75%) PI: WALL-1 N: 5", without the spaces.
-_FIELD_OUTPUT = re.compile(r"(?:(\w+):)?(\w+)(?:\(Avg:\d+%\))?PI:(.+)")
+# As in "S:Mises (Avg: 75%) PI: WALL-1 N: 5", without the spaces. A plot that was not saved has an underscore in front.
+_FIELD_OUTPUT = re.compile(r"_*(?:(\w+):)?(\w+)(?:\(Avg:\d+%\))?PI:(.+)")
 
 
 class _Section(NamedTuple):

@@ -1,7 +1,8 @@
 """HDF5 files: plain datasets and groups, and the `/channels/<id>/{time,data}` of the Race2Space stands."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,11 @@ from ...configs.stand import Reading
 from .. import limits
 from ..table import Table
 from .named_arrays import Node, as_text, to_tables, without
+
+MARK = b"\x89HDF\r\n\x1a\n"
+_LEAST_USER_BLOCK = 512
+# Our own attribute for the date from which a dataset's times count. No file's has a capital letter once it is read.
+_EPOCH = "Epoch"
 
 
 class _Unread(NamedTuple):
@@ -22,17 +28,34 @@ class _Unread(NamedTuple):
 
 
 def read(stream: IO[bytes], reading: Reading) -> list[Table]:
-    nodes = read_nodes(stream)
+    with open_within_limits(stream) as (_, datasets):
+        nodes = [Node(path, _read_values(dataset), attributes) for path, dataset, attributes in datasets]
     root = nodes[0].attributes if nodes else {}
     started = _parse_moment(root.get("start_datetime", root.get("start_time")))
     clocks = [node for node in nodes if _is_channel_clock(node)]
     if started and clocks:
         # The stamp is that of the first sample, which the countdown usually puts at a negative time.
         started -= timedelta(seconds=min(float(np.nanmin(node.array)) for node in clocks))
-    return to_tables(nodes, started)
+    epochs = {node.attributes[_EPOCH] for node in nodes if _EPOCH in node.attributes}
+    if len(epochs) > 1:
+        raise RecordError("has times that count from different dates.")
+    return to_tables(nodes, next(iter(epochs), None) or started)
 
 
-def read_nodes(stream: IO[bytes]) -> list[Node]:
+def is_after_user_block(stream: IO[bytes], size: int) -> bool:
+    """A file may begin with a block of its writer's own, of 512 bytes or a power of two times that."""
+    found, place = False, _LEAST_USER_BLOCK
+    while place < size and not found:
+        stream.seek(place)
+        found = stream.read(len(MARK)) == MARK
+        place *= 2
+    stream.seek(0)
+    return found
+
+
+@contextmanager
+def open_within_limits(stream: IO[bytes]) -> Iterator[tuple[Any, list[_Unread]]]:
+    """The open file, and those of its datasets that are not empty."""
     import h5py
 
     size = stream.seek(0, 2)
@@ -41,7 +64,7 @@ def read_nodes(stream: IO[bytes]) -> list[Node]:
         filled = [unread for unread in found if unread.dataset.size]
         limits.check_shape(len(found), sum(unread.dataset.size for unread in filled))
         limits.check_size(sum(unread.dataset.nbytes for unread in filled), size)
-        return [Node(path, _read_values(dataset), attributes) for path, dataset, attributes in filled]
+        yield file, filled
 
 
 def _walk(group: Any, path: tuple[str, ...], above: dict[str, Any], seen: set[int]) -> Iterator[_Unread]:
@@ -64,6 +87,9 @@ def _walk(group: Any, path: tuple[str, ...], above: dict[str, Any], seen: set[in
 
 def _dataset_attributes(dataset: Any, name: str, group_path: tuple[str, ...], above: dict[str, Any]) -> dict[str, Any]:
     own = _attributes(dataset)
+    unit, since, date = as_text(own.get("units", "")).partition(" since ")
+    if since:
+        own |= {"units": unit, _EPOCH: _parse_epoch(date)}
     if name.lower() not in ("time", "t", "timestamp"):
         return above | own
     # A group's unit is that of its readings, not of their times. Under /channels, times are in seconds.
@@ -74,10 +100,21 @@ def _dataset_attributes(dataset: Any, name: str, group_path: tuple[str, ...], ab
 
 
 def _read_values(dataset: Any) -> Any:
-    """Integers may be packed by the convention of netCDF."""
-    if {"scale_factor", "add_offset"}.isdisjoint(dataset.attrs):
-        return dataset[()]
-    return dataset[()] * np.float64(dataset.attrs.get("scale_factor", 1)) + dataset.attrs.get("add_offset", 0)
+    """By the conventions of netCDF, a stated value stands for a missing reading, and integers may be packed."""
+    values, attributes = dataset[()], dataset.attrs
+    if dataset.dtype.kind not in "iuf":
+        return values
+    fills = [fill for key in ("_FillValue", "missing_value") for fill in np.ravel(attributes.get(key, []))]
+    if dataset.fillvalue:
+        # What was never written reads as this. The default, zero, cannot be told from a reading.
+        fills.append(dataset.fillvalue)
+    numeric_fills = [np.asarray(fill).astype(dataset.dtype) for fill in fills if np.asarray(fill).dtype.kind in "iuf"]
+    missing = np.isin(values, numeric_fills)
+    if as_text(attributes.get("_Unsigned", "")).lower() == "true" and dataset.dtype.kind == "i":
+        values = values.astype(f"u{dataset.dtype.itemsize}")
+    if not {"scale_factor", "add_offset"}.isdisjoint(attributes):
+        values = values * np.float64(attributes.get("scale_factor", 1)) + attributes.get("add_offset", 0)
+    return np.where(missing, np.nan, values) if missing.any() else values
 
 
 def _attributes(item: Any) -> dict[str, Any]:
@@ -93,3 +130,9 @@ def _parse_moment(value: object) -> datetime | None:
         return datetime.fromisoformat(as_text(value))
     except ValueError:
         return None
+
+
+def _parse_epoch(date: str) -> datetime | None:
+    """The date in a unit like "seconds since 2026-03-01 12:00:00". It is in UTC unless it names a zone."""
+    moment = _parse_moment(date.removesuffix("UTC").strip())
+    return moment.replace(tzinfo=UTC) if moment and moment.tzinfo is None else moment

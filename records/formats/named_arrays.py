@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from ...configs.errors import RecordError
 from .. import limits
 from ..clocks.time_columns import is_time_column
 from ..table import Column, Label, Table
+from .waveforms import Statement, Stretch, Waveform, waveform_of
 
 # numpy's kinds of dtype: boolean, integer, unsigned and float; and date, bytes, string and object.
 NUMERIC_KINDS = "biuf"
@@ -31,14 +33,9 @@ class Node:
     path: tuple[str, ...]
     array: Any
     attributes: Mapping[str, Any] = field(default_factory=dict)
-
-
-class _Waveform(NamedTuple):
-    """The time that an array's attributes give it: `offset` and `increment` in seconds, from `started`."""
-
-    offset: float
-    increment: float
-    started: datetime | None
+    statements: tuple[Statement, ...] = ()
+    """Its attributes from segment to segment, in a format that lets them change."""
+    refusal: str | None = None
 
 
 class _TableKey(NamedTuple):
@@ -46,7 +43,7 @@ class _TableKey(NamedTuple):
 
     group: tuple[str, ...]
     rows: int
-    waveform: _Waveform | None
+    waveform: Waveform | None
 
 
 def without(attributes: dict[str, Any], *keys: str) -> dict[str, Any]:
@@ -73,12 +70,18 @@ def to_tables(nodes: list[Node], started: datetime | None = None) -> list[Table]
     for key, table in tables.items():
         if key in timed:
             continue
-        hosts = [host for host_key, host in timed.items() if host_key.rows == key.rows]
+        hosts = _nearest([host for host in timed if host.rows == key.rows], key.group)
         if len(hosts) == 1:
-            hosts[0].columns += table.columns
+            timed[hosts[0]].columns += table.columns
         else:
             untimed.append(table)
     return [_with_time_first(table) for table in [*timed.values(), *untimed]]
+
+
+def _nearest(hosts: list[_TableKey], group: tuple[str, ...]) -> list[_TableKey]:
+    """Those tables whose path has most in common with a group's."""
+    shared = [sum(host.group[:depth] == group[:depth] for depth in range(1, len(group) + 1)) for host in hosts]
+    return [host for host, depth in zip(hosts, shared, strict=True) if depth == max(shared)]
 
 
 def _group_into_tables(nodes: list[Node], started: datetime | None) -> dict[_TableKey, Table]:
@@ -86,13 +89,15 @@ def _group_into_tables(nodes: list[Node], started: datetime | None) -> dict[_Tab
     group_sizes = Counter(node.path[:-1] for node in nodes)
     position = 0
     for node in nodes:
-        group, waveform = node.path[:-1], _waveform(node)
+        group = node.path[:-1]
         for name, values in _split_columns(node):
+            waveform, refusal = _waveform(node, len(values))
             key = _TableKey(group, len(values), waveform)
             if key not in tables:
                 tables[key] = _empty_table(node, key, started)
             position += 1
-            tables[key].columns.append(_make_column(_make_label(node, name, position, group_sizes[group]), values))
+            column = _make_column(_make_label(node, name, position, group_sizes[group]), values)
+            tables[key].columns.append(replace(column, refusal=node.refusal or refusal))
     limits.check_shape(position)
     return tables
 
@@ -106,18 +111,19 @@ def _with_time_first(table: Table) -> Table:
     return replace(table, columns=sorted(table.columns, key=lambda column: not is_time_column(column)))
 
 
-def _waveform(node: Node) -> _Waveform | None:
-    increment = node.attributes.get("wf_increment")
-    if increment is None or not 0 < float(increment) < np.inf:
-        return None
-    offset = float(node.attributes.get("wf_start_offset", 0.0))
-    return _Waveform(offset, float(increment), node.attributes.get("wf_start_time"))
+def _waveform(node: Node, samples: int) -> tuple[Waveform | None, str | None]:
+    """An array's own time; or, for one that is against something else, why it is refused."""
+    try:
+        return waveform_of(node.statements or [Statement(0, node.attributes)], samples), None
+    except RecordError as error:
+        return Waveform((Stretch(0.0, 0.0, samples),), None, "s"), str(error)
 
 
 def _empty_table(node: Node, key: _TableKey, started: datetime | None) -> Table:
+    group = "/".join(key.group)
     if waveform := key.waveform:
-        return Table([], waveform.offset + waveform.increment * np.arange(key.rows), waveform.started or started)
-    return Table([], started=started, stated_rate=_stated_rate(node))
+        return Table([], waveform.time(), waveform.started or started, time_unit=waveform.unit, group=group)
+    return Table([], started=started, stated_rate=_stated_rate(node), group=group)
 
 
 def _stated_rate(node: Node) -> float | None:

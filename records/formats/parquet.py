@@ -1,5 +1,6 @@
 """Parquet files."""
 
+from collections.abc import Iterator
 from typing import IO
 
 import numpy as np
@@ -9,8 +10,10 @@ import pyarrow.parquet as pq
 
 from ...configs.stand import Reading
 from .. import limits
+from ..flags import Flag
 from ..table import Column, Label, Table
 
+_MOST_LISTED = 10
 _NUMERIC_TESTS = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_boolean)
 
 
@@ -22,13 +25,31 @@ def read(stream: IO[bytes], reading: Reading) -> list[Table]:
     limits.check_size(sum(shape.row_group(number).total_byte_size for number in range(shape.num_row_groups)), size)
     table = file.read(use_threads=False)
     table.validate(full=True)
-    fields = [(place, field) for place, field in enumerate(table.schema) if not pa.types.is_nested(field.type)]
-    return [Table([_make_column(field, place + 1, table.column(place)) for place, field in fields])]
+    columns, left_out = [], []
+    for position, (field, values) in enumerate(zip(table.schema, table.columns, strict=True), 1):
+        for leaf, leaf_values in _leaves(field, values):
+            try:
+                columns.append(_make_column(leaf, position, leaf_values))
+            except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+                left_out.append(f'"{leaf.name}"')
+    message = f"Left out, as they hold neither numbers nor text: {', '.join(left_out[:_MOST_LISTED])}."
+    return [Table(columns, flags=[Flag("columns_left_out", message)] if left_out else [])]
+
+
+def _leaves(field: pa.Field, values: pa.ChunkedArray) -> Iterator[tuple[pa.Field, pa.ChunkedArray]]:
+    """A column; or the fields of a struct, named like "chamber.pressure"."""
+    if not pa.types.is_struct(field.type):
+        yield field, values
+        return
+    for inner, inner_values in zip(field.flatten(), values.flatten(), strict=True):
+        yield from _leaves(inner, inner_values)
 
 
 def _make_column(field: pa.Field, position: int, values: pa.ChunkedArray) -> Column:
     described = {key.lower(): value.decode(errors="replace") for key, value in (field.metadata or {}).items()}
     unit = described.get(b"unit") or described.get(b"units")
+    if pa.types.is_dictionary(field.type):
+        values = pc.cast(values, field.type.value_type)
     if pa.types.is_duration(field.type):
         unit, values = field.type.unit, pc.cast(values, pa.int64())
     label = Label.parse(field.name, position, unit)

@@ -63,8 +63,8 @@ def _parse_sheet(rows: Sequence[Sequence[object]], decimal: str | None) -> Table
 
 def _format_cell(cell: object) -> str:
     if isinstance(cell, timedelta):
-        seconds = cell.total_seconds()
-        return f"{seconds // 3600:.0f}:{seconds % 3600 // 60:02.0f}:{seconds % 60:09.6f}"
+        seconds, sign = abs(cell.total_seconds()), "-" if cell.days < 0 else ""
+        return f"{sign}{seconds // 3600:.0f}:{seconds % 3600 // 60:02.0f}:{seconds % 60:09.6f}"
     if isinstance(cell, int | float):
         return f"{cell:.15g}"
     return " ".join(str(cell).replace('"', "'").split())

@@ -50,10 +50,10 @@ class Layout:
     flags: list[Flag]
 
 
-def find_layout(lines: list[str]) -> Layout:
+def find_layout(lines: list[str], separator: str | None = None) -> Layout:
     """The layout of a file that begins with these whole lines."""
     last_lines = _last_filled_lines(lines)
-    separator = detect_separator(last_lines)
+    separator = separator or detect_separator(last_lines)
     last_rows = _rows_with_figures(last_lines, separator)
     kinds = _column_kinds(last_rows)
     first = _first_data_line(lines, separator, kinds)

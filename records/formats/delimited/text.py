@@ -62,12 +62,12 @@ def _has_long_line(text: bytes) -> bool:
     return False
 
 
-def parse(blocks: Iterator[bytes], decimal: str | None) -> Table:
-    """The table in blocks such as `read_blocks` gives. `decimal` is the decimal mark, if it is known."""
+def parse(blocks: Iterator[bytes], decimal: str | None, separator: str | None = None) -> Table:
+    """The table in blocks such as `read_blocks` gives. The decimal mark and the separator are given if known."""
     first_block = next(blocks, b"")
     if first_block[:_HEAD_BYTES].rstrip(b"\0").count(0) > _MOST_ZERO_BYTES:
         raise RecordError("is neither text nor a format that we read.")
-    layout, lines = _search_for_layout(first_block)
+    layout, lines = _search_for_layout(first_block, separator)
     body = Body(layout, decimal, lines[layout.first_line :])
     data_start = sum(len(line.encode()) + 1 for line in lines[: layout.first_line])
     for block in chain([first_block[data_start:]], blocks):
@@ -75,13 +75,13 @@ def parse(blocks: Iterator[bytes], decimal: str | None) -> Table:
     return body.to_table()
 
 
-def _search_for_layout(block: bytes) -> tuple[Layout, list[str]]:
+def _search_for_layout(block: bytes, separator: str | None) -> tuple[Layout, list[str]]:
     """The layout and the lines that show it. More and more is looked at, until the data are clear of any preamble."""
     size = _HEAD_BYTES
     while size < len(block):
         lines = block[: block.rfind(b"\n", 0, size) + 1].decode().split("\n")
         try:
-            layout = find_layout(lines)
+            layout = find_layout(lines, separator)
         except RecordError:
             pass  # all of it may be preamble
         else:
@@ -90,4 +90,4 @@ def _search_for_layout(block: bytes) -> tuple[Layout, list[str]]:
                 return layout, lines
         size *= _HEAD_GROWTH
     lines = block.decode().split("\n")
-    return find_layout(lines), lines
+    return find_layout(lines, separator), lines
