@@ -13,6 +13,8 @@ _BYTE_ORDER_MARKS = [
 ]
 # The degree sign decides between the Western code pages, which statistics cannot tell apart on a header.
 _DEGREE_SIGNS = {b"\xb0": "cp1252", b"\xf8": "cp850", b"\xa1": "mac_roman"}
+# It does so too between the East Asian ones, in a header that has few other characters of theirs.
+_EAST_ASIAN_DEGREES = dict.fromkeys(["gb18030", "cp949", "cp932"], ("°C", "°F", "℃"))
 _NON_LATIN = ["cp1251", "cp932", "gb18030", "cp949"]
 
 # The figures below are judgements.
@@ -50,6 +52,9 @@ def _unmarked_utf16(sample: bytes) -> str | None:
 
 def _guess_code_page(head: bytes) -> str:
     sample = b"\n".join(line for line in head.splitlines() if not line.isascii())[:_CODE_PAGE_SAMPLE_BYTES]
+    for encoding, signs in _EAST_ASIAN_DEGREES.items():
+        if any(sign.encode(encoding) in sample for sign in signs) and _decodes(sample, encoding):
+            return encoding
     if _looks_non_latin(sample):
         from charset_normalizer import from_bytes
 
@@ -59,6 +64,14 @@ def _guess_code_page(head: bytes) -> str:
         if any(sign + scale in sample for scale in (b"C", b"F", b"R")):
             return encoding
     return "cp1252"
+
+
+def _decodes(sample: bytes, encoding: str) -> bool:
+    try:
+        codecs.getincrementaldecoder(encoding)().decode(sample)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _looks_non_latin(sample: bytes) -> bool:

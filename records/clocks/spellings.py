@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from ...configs.errors import RecordError
 from ...configs.stand import Clock
 from ...models.numerics.arrays import Floats, Indices
+from ..formats.delimited.cells import DAY_OF_YEAR, to_numbers
 from .dates import DAY, EPOCH_DATE, epoch
 
 _ENGLISH_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -24,6 +25,10 @@ _STAMP = (
 )
 # A year of two digits from this one on is in the 1900s: no logger's clock starts before 1970.
 _CENTURY_PIVOT = 70
+_COUNTDOWN_SIGN = r"^\s*(?:T ?)?[-+−](\d+:)"
+_LONGEST_YEAR_DAYS = 366
+# The spelling of a column is told from this many first cells.
+_SAMPLED_CELLS = 9
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,43 @@ def parse_stamps(cells: pa.ChunkedArray, clock: Clock) -> Stamps:
             return _from_timestamps(pc.cast(cells, pa.timestamp("ns", zone)), clock)
         except pa.ArrowInvalid:
             continue
+    if _are_days_of_year(cells):
+        return _from_days_of_year(cells, clock)
+    if pc.any(pc.match_substring_regex(cells, _COUNTDOWN_SIGN)).as_py():
+        return _from_countdown(cells, clock)
     return _from_text(cells, clock)
+
+
+def _are_days_of_year(cells: pa.ChunkedArray) -> bool:
+    """12:34:56:78 could be a time of day with hundredths, so a day of two digits needs a fraction after the seconds."""
+    matches = [re.fullmatch(DAY_OF_YEAR, (cell or "").strip()) for cell in cells[:_SAMPLED_CELLS].to_pylist()]
+    return any(match and (len(match["day"]) > len("12:") or len(match["second"]) > len("59")) for match in matches)
+
+
+def _from_days_of_year(cells: pa.ChunkedArray, clock: Clock) -> Stamps:
+    """Stamps with no year give no date. They may still run on into the next year."""
+    parts = pc.extract_regex(pc.utf8_trim_whitespace(cells), f"^{DAY_OF_YEAR}$")
+
+    def field(name: str) -> Floats:
+        return to_numbers(pc.utf8_rtrim(pc.struct_field(parts, name), "-:/ T"), ".")
+
+    years, days = field("year"), field("day")
+    days[(days < 0) | (days > _LONGEST_YEAR_DAYS)] = np.nan
+    seconds = days * DAY + field("hour") * 3600 + field("minute") * 60 + field("second")
+    known = np.flatnonzero(np.isfinite(seconds))
+    is_new_year = (days[known[:-1]] >= _LONGEST_YEAR_DAYS - 1) & (days[known[1:]] <= 1)
+    seconds[known[1:]] += DAY * np.cumsum(is_new_year * (days[known[:-1]] + 1 - days[known[1:]]))
+    if not known.size or not years[known[0]] >= 1:
+        return Stamps(seconds, None)
+    first_day = (date(int(years[known[0]]), 1, 1) - EPOCH_DATE).days + days[known[0]] - 1
+    return _to_universal_time(seconds - days[known[0]] * DAY, float(first_day * DAY), clock.zone)
+
+
+def _from_countdown(cells: pa.ChunkedArray, clock: Clock) -> Stamps:
+    """Durations with a sign, such as -0:00:10 or T-00:10.5."""
+    is_negative = pc.fill_null(pc.match_substring_regex(cells, r"^\s*(?:T ?)?[-−]"), False).to_numpy()
+    sizes = _from_text(pc.replace_substring_regex(cells, _COUNTDOWN_SIGN, r"\1"), clock).seconds
+    return Stamps(np.where(is_negative, -sizes, sizes), None)
 
 
 def _from_timestamps(stamps: pa.ChunkedArray, clock: Clock) -> Stamps:

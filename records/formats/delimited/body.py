@@ -17,6 +17,7 @@ from ...flags import Flag
 from ...table import Column, Label, Table
 from .cells import BLANKS, cell_kind, proven_mark, refuse_ambiguous_mark, to_numbers
 from .layout import Layout
+from .quantities import quantity_column
 from .separators import SPACE, WIDE_SPACE, split_line
 
 # A comment or a summary row. A spreadsheet's error, such as #DIV/0!, is neither.
@@ -67,6 +68,8 @@ class Body:
         for place, (label, pieces) in enumerate(zip(self.layout.labels, self.pieces, strict=True)):
             if place in self.numeric:
                 columns.append(Column(label, numbers=pieces[0] if len(pieces) == 1 else np.concatenate(pieces)))
+            elif self.layout.kinds[place] == "quantity":
+                columns.append(quantity_column(label, pa.chunked_array(pieces, pa.string()), self.stated_mark))
             else:
                 columns.append(Column(label, text=pa.chunked_array(pieces, pa.string())))
             pieces.clear()
@@ -173,7 +176,7 @@ class Body:
             return False
         if len(row) != self.usual_width or _REMARK.match(row[0]):
             return True
-        return sum(cell_kind(cell) == "number" for cell in row) < max(len(row) - 1, 1)
+        return sum(cell_kind(cell) in ("number", "quantity") for cell in row) < max(len(row) - 1, 1)
 
 
 def _spaces_to_tabs(block: bytes) -> bytes:

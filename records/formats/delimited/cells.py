@@ -8,10 +8,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ....configs import units
 from ....configs.errors import RecordError
 from ....models.numerics.arrays import Floats
 
-CellKind = Literal["empty", "number", "stamp", "text"]
+CellKind = Literal["empty", "number", "quantity", "stamp", "text"]
 
 BLANKS = ["", "nan", "NaN", "NAN", "-nan", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-", "--", "---", "?"]
 _BLANK = {blank.casefold() for blank in BLANKS} | {"inf", "-inf", "+inf"}
@@ -26,11 +27,19 @@ _NUMBER = re.compile(
 _BOOKKEEPERS_NEGATIVE = re.compile(r"^(?:\((\d[\d.,]*)\)|(\d[\d.,]*)-)$")
 # One mark with three digits after it, as in 1,234: a decimal mark or a thousands separator.
 _AMBIGUOUS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+# A number with its unit, as in "12.5 psi". Arrow reads the same pattern.
+QUANTITY = r"^(?P<number>[-+−]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?)\s*(?P<unit>[^\d\s.,:+-].*)$"
+# IRIG's stamp, 123:14:05:09.25, or the same after a year or with another mark behind the day.
+DAY_OF_YEAR = (
+    r"(?:(?P<year>\d{4})[-:/ ])?(?P<day>\d{3}[-:/ T]|\d\d?:)"
+    r"(?P<hour>\d\d):(?P<minute>\d\d):(?P<second>\d\d(?:[.,]\d+)?)Z?"
+)
 _MONTH = r"[^\W\d]{3,9}\.?"
 _STAMP = re.compile(
     rf"(?:[^\W\d]{{2,9}},? )?(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d\d?\.?[- ]?{_MONTH}[- ]?\d{{2,4}}"
     rf"|{_MONTH} +\d\d?,? +\d{{4}}|\d{{8}}T\d{{4}})[\w :.,+/-]{{0,40}}"
-    r"|\d+:\d\d(?::\d\d)?(?:[.,:]\d+)?\s?(?:[ap]\.?m\.?)?",
+    r"|(?:T ?(?=[-+−]))?[-+−]?\d+:\d\d(?::\d\d)?(?:[.,:]\d+)?\s?(?:[ap]\.?m\.?)?"
+    rf"|{DAY_OF_YEAR}",
     re.IGNORECASE,
 )
 
@@ -43,7 +52,15 @@ def cell_kind(cell: str) -> CellKind:
         return "number"
     if cell.casefold() in _BLANK:
         return "empty"
-    return "stamp" if _STAMP.fullmatch(cell) else "text"
+    if _STAMP.fullmatch(cell):
+        return "stamp"
+    quantity = re.match(QUANTITY, cell)
+    return "quantity" if quantity and is_plainly_a_unit(quantity["unit"]) else "text"
+
+
+def is_plainly_a_unit(text: str) -> bool:
+    """Stricter than `units.is_unit`, which takes many a word for one."""
+    return units.is_common_unit(text) or ("/" in text and units.is_unit(text))
 
 
 def proven_mark(cells: Iterable[str]) -> str | None:

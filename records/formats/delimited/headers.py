@@ -7,7 +7,7 @@ from ....configs import units
 from ....configs.errors import RecordError
 from ...flags import Flag
 from ...table import Label
-from .cells import CellKind, cell_kind
+from .cells import CellKind, cell_kind, is_plainly_a_unit
 from .separators import SPACE, WIDE_SPACE, split_line
 
 Row = list[str]
@@ -156,12 +156,12 @@ def _unit_share(row: Row) -> float:
 
 
 def _looks_like_unit(cell: str) -> bool:
-    return cell[0] + cell[-1] in ("()", "[]") or units.is_common_unit(cell) or ("/" in cell and units.is_unit(cell))
+    return cell[0] + cell[-1] in ("()", "[]") or is_plainly_a_unit(cell)
 
 
 def _merit_as_names(row: Row, width: int) -> tuple[bool, int]:
     """A line of the preamble may well have more words than the header, but seldom just as many fields."""
-    words = {cell.strip() for cell in row if cell_kind(cell) == "text"}
+    words = {cell.strip() for cell in row if cell_kind(cell) in ("text", "quantity")}
     return len(row) == width and len(words) > width / 2, len(words)
 
 

@@ -20,7 +20,7 @@ from .separators import detect_separator, split_line
 # Enough lines to outvote a footer or a garbled row, and few enough to try every separator on.
 _SAMPLED_LINES = 24
 # A number or a stamp counts double, so that error words such as "OPEN" do not turn a column into text.
-_KIND_WEIGHTS: dict[CellKind, int] = {"stamp": 2, "number": 2, "text": 1}
+_KIND_WEIGHTS: dict[CellKind, int] = {"stamp": 2, "quantity": 2, "number": 2, "text": 1}
 # A single row of figures may be part of a preamble. After this many, a row of text is a remark and no header.
 _ROWS_THAT_ARE_DATA = 2
 # After this many rows of data, there is no need to look further.
@@ -76,11 +76,9 @@ def _last_filled_lines(lines: list[str]) -> list[str]:
 def _rows_with_figures(lines: list[str], separator: str) -> list[list[str]]:
     rows = [split_line(line, separator) for line in lines]
     limits.check_shape(max(map(len, rows)))
-    rows = [row for row in rows if any(cell_kind(cell) in ("number", "stamp") for cell in row)]
+    rows = [row for row in rows if any(cell_kind(cell) in ("number", "quantity", "stamp") for cell in row)]
     if not rows:
-        raise RecordError(
-            f'holds no table of numbers: cells must be plain numbers or stamps, unlike "{lines[-1][:60]}".'
-        )
+        raise RecordError(f'holds no table of numbers: cells must be numbers or stamps, unlike "{lines[-1][:60]}".')
     return rows
 
 
@@ -100,6 +98,8 @@ def _column_kinds(rows: list[list[str]]) -> list[CellKind]:
 def _commonest_kind(cells: tuple[str, ...]) -> CellKind:
     """An empty column is taken as one of numbers."""
     seen = Counter(map(cell_kind, cells))
+    if seen["quantity"] and seen["quantity"] + seen["number"] > seen["text"]:
+        return "quantity"
     kind = max(_KIND_WEIGHTS, key=lambda option: seen[option] * _KIND_WEIGHTS[option])
     return kind if seen[kind] else "number"
 
@@ -109,6 +109,7 @@ def _is_data(row: list[str], kinds: list[CellKind]) -> bool:
     figures = [(cell_kind(cell), expected) for cell, expected in zip(row, kinds, strict=False) if expected != "text"]
     if len(figures) < 2 and len(kinds) != 1:
         return False
+    figures = [("quantity" if (found, kind) == ("number", "quantity") else found, kind) for found, kind in figures]
     return next((found == expected for found, expected in figures if found != "empty"), False)
 
 
@@ -123,7 +124,7 @@ def _first_data_line(lines: list[str], separator: str, kinds: list[CellKind]) ->
             if len(data_lines) == _ROWS_TO_SETTLE:
                 break
         elif len(data_lines) < _ROWS_THAT_ARE_DATA:
-            words = sum(cell_kind(cell) == "text" for cell in row)
+            words = sum(cell_kind(cell) in ("text", "quantity") for cell in row)
             if words >= fewest_header_words:
                 data_lines.clear()
     if not data_lines:
