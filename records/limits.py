@@ -6,6 +6,9 @@ LARGEST_FILE = 8 * 10**9
 MOST_VALUES = 10**9
 MOST_COLUMNS = 5000
 LONGEST_LINE = 10**6
+# JSON takes some ten times its size in memory while it is read.
+LARGEST_JSON = 500 * 10**6
+DEEPEST_JSON = 32
 # A packed file that is more than small may not unpack to more than this many times its size.
 MOST_PACKING = 200
 _SMALL_FILE = 10**8
@@ -28,3 +31,12 @@ def check_shape(columns: int, values: int = 0) -> None:
 
 def line_too_long() -> RecordError:
     return RecordError(f"has a line of more than {LONGEST_LINE:,} characters, the limit.")
+
+
+def check_json(size: int = 0, depth: int = 0) -> None:
+    if size > LARGEST_JSON:
+        raise RecordError(
+            f"is more than {LARGEST_JSON // 10**6} MB, the limit for JSON. Split it, or export it as CSV."
+        )
+    if depth > DEEPEST_JSON:
+        raise RecordError(f"nests more than {DEEPEST_JSON} levels deep, the limit for JSON.")

@@ -23,6 +23,7 @@ from .clocks.timebase import to_recording
 from .flags import Flag
 from .formats import abaqus, ansys, calculix, hdf5, matlab, parquet, tdms, xlsx
 from .formats.delimited import text
+from .formats.json_text import file as json_text
 from .formats.lvm import file as lvm
 from .isolation import isolated
 from .recording import Recording
@@ -54,6 +55,8 @@ _LEAST_TIMEOUT_S = 60
 _SLOWEST_BYTES_PER_S = 10**6
 # Text with fewer numbers in every column is a note, and no record. By judgement.
 _FEWEST_READINGS = 3
+# JSON is taken for settings if it is no larger than this, and no list in it is as long as that. Both are judgements.
+_LARGEST_SETTINGS_BYTES, _FEWEST_JSON_READINGS = 10**6, 20
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,7 @@ FORMATS = [
     _HDF5,
     Format("spreadsheet", (b"PK\x03\x04",), xlsx.read),
     Format("Parquet", (b"PAR1",), parquet.read),
+    Format(json_text.NAME, (), json_text.read, binary=False, sign=json_text.SIGN),
     Format(abaqus.NAME, (), abaqus.read, binary=False, sign=abaqus.SIGN),
     Format(ansys.NAME, (), ansys.read, binary=False, sign=ansys.SIGN),
     Format(calculix.NAME, (), calculix.read, binary=False, sign=calculix.SIGN),
@@ -190,13 +194,27 @@ def is_record(path: Path) -> bool:
         return True
     with path.open("rb") as stream:
         head = stream.read(_BUFFER_BYTES)
+    detected = _detect_format(head)
+    if detected.name == json_text.NAME:
+        return _holds_long_lists(path)
     # Any zip archive looks like a spreadsheet by its first bytes.
-    if _detect_format(head).name not in ("text", "spreadsheet"):
+    if detected.name not in ("text", "spreadsheet"):
         return True
     if _is_media_or_document(path):
         return False
     is_unknown_binary = b"\0" in head and not detect_encoding(head).startswith("utf-16")
     return is_unknown_binary or _holds_table(head)
+
+
+def _holds_long_lists(path: Path) -> bool:
+    """JSON beside the records is as often a stand's settings. A large file is not read to find out."""
+    if path.stat().st_size > _LARGEST_SETTINGS_BYTES:
+        return True
+    try:
+        _, tables = read_tables(path, Reading())
+    except RecordError:
+        return False
+    return any(table.rows >= _FEWEST_JSON_READINGS for table in tables)
 
 
 def _is_media_or_document(path: Path) -> bool:

@@ -69,7 +69,9 @@ def _map_channel(recording: Recording, name: str, channel: ChannelMapping) -> tu
 
 def _describe_missing(recording: Recording, channel: str, sensor: Sensor) -> str:
     hint = closest(str(sensor.column), [signal.label.name or str(signal.label) for signal in recording.signals])
-    return f'no column "{sensor.column}" of numbers for {channel}. {hint}'
+    left_out = [flag.message for flag in recording.flags if flag.code in ("untimed", "columns_left_out")]
+    remarks = " ".join([hint, *left_out[:1]])
+    return f'no column "{sensor.column}" of numbers for {channel}. {remarks}'
 
 
 def _choose_signal(channel: str, sensor: Sensor, signals: list[Signal]) -> MappedSignal:

@@ -11,7 +11,7 @@ from ...configs.errors import RecordError
 from ...configs.stand import Reading
 from .. import limits
 from ..table import Table
-from .named_arrays import Node, as_text, to_tables, without
+from .named_arrays import Node, as_text, is_time_name, to_tables, without
 
 MARK = b"\x89HDF\r\n\x1a\n"
 _LEAST_USER_BLOCK = 512
@@ -90,7 +90,7 @@ def _dataset_attributes(dataset: Any, name: str, group_path: tuple[str, ...], ab
     unit, since, date = as_text(own.get("units", "")).partition(" since ")
     if since:
         own |= {"units": unit, _EPOCH: _parse_epoch(date)}
-    if name.lower() not in ("time", "t", "timestamp"):
+    if not is_time_name(name):
         return above | own
     # A group's unit is that of its readings, not of their times. Under /channels, times are in seconds.
     inherited = without(above, "unit", "units")

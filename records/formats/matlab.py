@@ -11,7 +11,7 @@ from ...configs.stand import Reading
 from .. import limits
 from ..table import Table
 from . import hdf5
-from .named_arrays import NUMERIC_KINDS, Node, as_text, to_tables, without
+from .named_arrays import NUMERIC_KINDS, Node, as_text, is_time_name, to_tables, without
 
 # A version 5 file is a header, which ends with its byte order, and then elements: a tag of type and length, and data.
 _HEADER_BYTES = 128
@@ -112,7 +112,7 @@ def _attributes_of(name: str, of_struct: dict[str, Any]) -> dict[str, Any]:
     """A struct's unit is that of its readings, not of their times. Simulink's `tout` is in seconds."""
     if name == "tout":
         return {"units": "s"}
-    return without(of_struct, "unit", "units") if name.lower() in ("time", "t") else of_struct
+    return without(of_struct, "unit", "units") if is_time_name(name) else of_struct
 
 
 def _named(item: Any, default: str) -> Any:

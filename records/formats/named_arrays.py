@@ -20,8 +20,8 @@ NUMERIC_KINDS = "biuf"
 _DATE_AND_TEXT_KINDS = "MSUO"
 _VALUE_NAMES = ("data", "value", "values", "y")
 _UNIT_KEYS = ("units", "unit", "unit_string", "ni_unitdescription")
-_RATE_KEYS = ("sample_rate", "sampling_rate", "samplerate", "fs")
-_COLUMN_NAME_KEYS = ("columns", "column_names", "names")
+_RATE_KEYS = ("sample_rate", "sampling_rate", "samplerate", "fs", "sample_rate_hz", "rate_hz")
+COLUMN_NAME_KEYS = ("columns", "column_names", "names")
 # A group that is one channel holds its time, its data and little else. By judgement.
 _MOST_ARRAYS_OF_A_CHANNEL = 4
 
@@ -48,6 +48,10 @@ class _TableKey(NamedTuple):
 
 def without(attributes: dict[str, Any], *keys: str) -> dict[str, Any]:
     return {key: value for key, value in attributes.items() if key not in keys}
+
+
+def is_time_name(name: str) -> bool:
+    return Label.parse(name, 0).name.lower() in ("time", "times", "t", "timestamp", "timestamps")
 
 
 def as_text(value: object) -> str:
@@ -123,12 +127,12 @@ def _empty_table(node: Node, key: _TableKey, started: datetime | None) -> Table:
     group = "/".join(key.group)
     if waveform := key.waveform:
         return Table([], waveform.time(), waveform.started or started, time_unit=waveform.unit, group=group)
-    return Table([], started=started, stated_rate=_stated_rate(node), group=group)
+    return Table([], started=started, stated_rate=stated_rate(node.attributes), group=group)
 
 
-def _stated_rate(node: Node) -> float | None:
+def stated_rate(attributes: Mapping[str, Any]) -> float | None:
     for key in _RATE_KEYS:
-        rate = np.asarray(node.attributes.get(key))
+        rate = np.asarray(attributes.get(key))
         if rate.size == 1 and rate.dtype.kind in "iuf" and rate > 0:
             return float(rate.item())
     return None
@@ -150,7 +154,7 @@ def _split_matrix(node: Node, matrix: Any) -> Iterator[tuple[str, Any]]:
     height, width = matrix.shape
     columns = matrix.T if height >= width else matrix
     limits.check_shape(len(columns))
-    listed: Any = next((node.attributes[key] for key in _COLUMN_NAME_KEYS if key in node.attributes), [])
+    listed: Any = next((node.attributes[key] for key in COLUMN_NAME_KEYS if key in node.attributes), [])
     names = [as_text(name) for name in np.ravel(listed)]
     if len(names) != len(columns):
         names = [f"{node.path[-1]}[{number}]" for number in range(1, len(columns) + 1)]

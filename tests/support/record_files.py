@@ -2,11 +2,13 @@
 
 import gzip
 import io
+import json
 import re
 from datetime import datetime, timedelta
 
 import h5py
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import xlsxwriter
@@ -132,12 +134,70 @@ def each_row(change, header=HEADER):
     return lines(header, *map(change, ROWS))
 
 
+def countdown(seconds, lead=""):
+    return f"{lead}{'-' if seconds < 0 else '+' * bool(lead)}0:00:{abs(seconds):06.3f}"
+
+
+def with_units(row, space=" "):
+    return ",".join(f"{cell}{space}{unit}" for cell, unit in zip(row.split(","), UNITS, strict=True))
+
+
+def as_json(document, **options):
+    return json.dumps(document, default=np.ndarray.tolist, **options).encode()
+
+
+FRAME = pd.DataFrame(RECORD)
+BARE_COLUMNS = dict(zip(NAMES, RECORD.values(), strict=True))
+JSON_UNITS = dict(zip(NAMES, UNITS, strict=True))
+JSON = {
+    **{
+        f"JSON, as pandas writes {orient}": FRAME.to_json(orient=orient).encode()
+        for orient in ("columns", "index", "records", "split", "table")
+    },
+    "JSON columns": as_json(RECORD, indent=1),
+    "JSON columns in UTF-16": as_json(RECORD).decode().encode("utf-16"),
+    "JSON columns, packed": gzip.compress(as_json(RECORD)),
+    "JSON with units apart": as_json({"test": 7, "units": JSON_UNITS, "data": BARE_COLUMNS}),
+    "JSON channels": as_json(
+        {"time_s": TIME, "channels": [{"name": name, "unit": u, "values": x} for name, (u, x) in CHANNELS.items()]}
+    ),
+    "JSON channels with their own times": as_json(
+        {name: {"unit": unit, "time_s": TIME, "data": values} for name, (unit, values) in CHANNELS.items()}
+    ),
+    "JSON lists under a header": as_json([list(RECORD), *FRAME.to_numpy()]),
+    "JSON numbers as text": as_json([dict(zip(RECORD, row.split(","), strict=True)) for row in ROWS]),
+    "JSON cells with units": as_json([dict(zip(NAMES, with_units(row).split(","), strict=True)) for row in ROWS]),
+    "JSON Lines": FRAME.to_json(orient="records", lines=True).encode(),
+    "JSON Lines, cut off": FRAME.to_json(orient="records", lines=True).encode() + b'{"time (s)": 42.2, "PC',
+    "JSON Lines in long form": b"\n".join(
+        as_json({"time_s": second, "channel": name, "value": values[row], "unit": unit})
+        for row, second in enumerate(TIME)
+        for name, (unit, values) in CHANNELS.items()
+    ),
+}
 PLAIN = lines(HEADER, *ROWS)
 UNDATED = {
     **{
         encoding: PLAIN.decode().encode(encoding)
-        for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp850")
+        for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp850", "gbk", "cp932", "cp949")
     },
+    **JSON,
+    "a line of JSON above the header": lines('{"stand": "B2"}', HEADER, *ROWS),
+    "units inside cells": each_row(with_units, ",".join(NAMES)),
+    "units against their numbers": each_row(lambda row: with_units(row, "").replace(",", ";"), ";".join(NAMES)),
+    "a countdown": with_time("Time", [countdown(second - 20) for second in TIME]),
+    "a countdown from T": with_time("Time", [countdown(second - 20, "T") for second in TIME]),
+    "IRIG": stamps("%j:%H:%M:%S.%f", "IRIG"),
+    "IRIG over the new year": with_time("IRIG", [f"{m - timedelta(days=13):%j %H:%M:%S.%f}" for m in MOMENTS]),
+    "more units than names": lines(
+        ",".join(NAMES), ",".join([*UNITS, "Mode", "State"]), *(f"{row},auto,open" for row in ROWS)
+    ),
+    "settings in comments": lines(
+        "# columns: " + " ".join(f"{name}_{unit}" for name, unit in JSON_UNITS.items()),
+        "# gain = 2",
+        "# logged at the north stand",
+        *(row.replace(",", " ") for row in ROWS),
+    ),
     "gzip": gzip.compress(PLAIN),
     "carriage returns": lines(HEADER, *ROWS, end="\r"),
     "tabs": PLAIN.replace(b",", b"\t"),
@@ -200,6 +260,9 @@ EPOCH = (START - datetime(1970, 1, 1)).total_seconds()
 DATED = {
     "ISO": stamps("%Y-%m-%dT%H:%M:%S.%f"),
     "ISO with a zone": with_time("t", [f"{(moment + timedelta(hours=2)).isoformat()}+02:00" for moment in MOMENTS]),
+    "IRIG with a year": stamps("%Y:%j:%H:%M:%S.%f", "IRIG"),
+    "a spreadsheet's days": with_time("Timestamp", [f"{25569 + (EPOCH + second) / 86400:.12f}" for second in TIME]),
+    "JSON with stamps": as_json({"when": [moment.isoformat() for moment in MOMENTS], **dict(list(RECORD.items())[1:])}),
     "ISO in UTC": stamps("%Y-%m-%d %H:%M:%S.%f UTC"),
     "day first": stamps("%d/%m/%Y %H:%M:%S.%f"),
     "dotted": stamps('"%d.%m.%y %H:%M:%S,%f"'),

@@ -1,5 +1,5 @@
-import contextlib
 import gzip
+import json
 import os
 import random
 import time
@@ -7,6 +7,8 @@ import time
 import h5py
 import pytest
 import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from enginelife import api
 from enginelife.configs.stand import Reading
@@ -16,11 +18,11 @@ from tests.support.fleets import FLEET, column, flag_codes, tracked
 from tests.support.places import SHARED, needs_shared
 from tests.support.record_files import (
     DATED,
+    EPOCH,
     HEADER,
     NAMES,
     PLAIN,
     ROWS,
-    START,
     UNDATED,
     UNITS,
     lines,
@@ -44,7 +46,8 @@ def test_a_record_saved_in_any_ordinary_way_gives_the_same_ledger(tmp_path, plai
     assert (part["status"], part["firings"], part["remaining"]) == ("ok", 1, plain["remaining"]), part["reason"]
     assert part["life_used"] == pytest.approx(plain["life_used"], rel=1e-6)
     assert column(tmp_path, "select start_s from firings") == pytest.approx([20.1], abs=0.01)
-    assert column(tmp_path, "select date from records") == [f"{START.isoformat()}+00:00" if way in DATED else None]
+    (date,) = column(tmp_path, "select epoch(date) from records")
+    assert date == (pytest.approx(EPOCH, abs=1e-4) if way in DATED else None)
 
 
 def test_no_header_takes_positions(tmp_path, plain):
@@ -80,6 +83,11 @@ def test_a_unit_in_the_fleet_wins_and_is_flagged(tmp_path, plain):
         (stamps("26/03/14 %H:%M:%S.%f"), '"dmy" or "ymd"'),
         (stamps("%Y-%m-%d %H:%M"), "whole minutes"),
         (lines(HEADER, *ROWS[:99], HEADER.replace("psi", "bar"), *ROWS[99:]), "another header part-way"),
+        (b'{"time_s": [0, 1],\n "PC (psi)": [0, 1,]}', "not valid JSON at line 2"),
+        (b'{"time_s": [0, 1], "PC (psi)": [0, 1], "PC (psi)": [0, 9]}', r'"PC \(psi\)" twice'),
+        (b'{"time_s": [0, 1, 2], "T (K)": [1, 2, 3], "PC (psi)": [0, 1]}', r'Left out \("PC'),
+        (b'{"stand": "B2"}', "neither lists of numbers nor rows"),
+        (lines("time (s),PC (bar)", "0,0 psi", "1,90 psi", "2,0 psi"), "bar in the header, but psi in its cells"),
         (gzip.compress(PLAIN)[:-200], "unfinished gzip"),
         (DATED["Race2Space HDF5"][:3000], "damaged"),
         (DATED["Parquet"][:-5], "damaged"),
@@ -127,6 +135,10 @@ def huge_dataset(stream):
         (lambda: b"1," * 600_000, "line of more than"),
         (lambda: lines(*["1," * 6000] * 3), "the limit is 5000"),
         (lambda: gzip.compress(PLAIN) + gzip.compress(b"\n" * 10**7) * 30, "unpacks to more than 200 times"),
+        (lambda: b"[" * 100_000, "more than 32 levels"),
+        (lambda: b'{"a":' * 40 + b"[1, 2]" + b"}" * 40, "more than 32 levels"),
+        (lambda: b'[{"t": 0, "x":' + b'{"a":' * 40 + b"1" + b"}" * 41 + b"]", "more than 32 levels"),
+        (lambda: lines(*(f'{{"c{number}": 1}}' for number in range(6000))), "the limit is 5000"),
         (lambda: written(far_cell), "the limit is"),
         (lambda: written(huge_dataset), "the limit is"),
     ],
@@ -141,6 +153,33 @@ def test_a_file_too_large_is_refused_unread(tmp_path):
         sparse.truncate(8 * 10**9 + 1)
     with pytest.raises(api.RecordError, match="more than 8 GB"):
         conditioned(tmp_path / "a.csv")
+
+
+def test_json_too_large_is_refused_unread(tmp_path):
+    with write(tmp_path / "a.json", b'{"a": [1,' + b" " * 10**5).open("ab") as sparse:
+        sparse.truncate(500 * 10**6 + 1)
+    with pytest.raises(api.RecordError, match="more than 500 MB"):
+        conditioned(tmp_path / "a.json")
+
+
+def test_cells_in_several_units_are_brought_to_one(tmp_path):
+    path = write(tmp_path / "a.csv", lines("time,P,code", "0 ms,1 bar,1A", "500 ms,200 kPa,2F", "1 s,0.3 MPa,3C"))
+    recording = read_recording(path, Reading())
+    ((label, values),) = [(signal.label, signal.values) for signal in recording.signals]
+    assert (label.unit, values.tolist(), recording.axes[0].tolist()) == ("bar", [1, 2, 3], [0, 0.5, 1])
+
+
+@pytest.mark.parametrize("header", ["壁温 (℃)", "T (°C)", "T (℃)"])
+def test_celsius_in_gbk_beside_pascals(tmp_path, header):
+    content = f"time (s),PC (Pascals),{header}\n0,0,20\n1,1,21\n".encode("gbk")
+    record = conditioned(write(tmp_path / "a.csv", content), channels={"wall": 3, "tank": "PC"})
+    assert (record.channels["wall"].values[0], record.channels["tank"].values[1]) == (pytest.approx(293.15), 1)
+
+
+def test_a_stands_settings_in_json_are_no_record(tmp_path):
+    records = {"E1/a.csv": PLAIN, "E1/stand.json": '{"gains": [1, 2, 3], "offsets": [0, 0, 1]}'}
+    assert tracked(tmp_path, FLEET, records)["P1"]["status"] == "ok"
+    assert tracked(tmp_path, FLEET, {"E1/b.json": UNDATED["JSON columns"]})["P1"]["status"] == "incomplete"
 
 
 def test_a_library_that_crashes_or_hangs_costs_only_its_file():
@@ -168,6 +207,7 @@ def mutated(content, chance):
         b"(",
         b"9" * 30,
         b"2026-13-45",
+        *(b"{", b"}", b"[", b"]", b"[]", b"{}", b"null", b"true", b" psi", b'"\\ud800"'),
     ]
     for _ in range(chance.choice([1, 2, 5, 40])):
         place = chance.randrange(min(len(content), chance.choice([120, 600, 10**6])) + 1)
@@ -182,14 +222,47 @@ def fuzz(folder, seeds):
         chance = random.Random(seed)
         path = write(folder / "a.csv", mutated(chance.choice(texts), chance))
         for attempt in (conditioned, api.inspect):
-            with contextlib.suppress(api.RecordError):
+            try:
                 attempt(path)
                 read += 1
+            except api.RecordError as error:
+                # That is what a reader's unforeseen exception becomes.
+                assert "file that we read" not in str(error), seed
     return read
 
 
 def test_fuzzing_gives_only_results_or_our_own_errors(tmp_path):
     assert 200 < fuzz(tmp_path, range(500)) < 1000
+
+
+JSON_VALUES = st.recursive(
+    st.none()
+    | st.booleans()
+    | st.floats()
+    | st.integers()
+    | st.sampled_from(["", "psi", "1 s", "5,000", "12:00", "x"]),
+    lambda inner: (
+        st.lists(inner, max_size=4)
+        | st.dictionaries(
+            st.sampled_from(
+                ["time_s", "PC (psi)", "data", "value", "unit", "units", "columns", "index", "fs", "0", "1"]
+            ),
+            inner,
+            max_size=4,
+        )
+    ),
+    max_leaves=25,
+)
+
+
+@settings(max_examples=300)
+@given(documents=st.lists(JSON_VALUES, min_size=1, max_size=3))
+def test_json_of_any_shape_gives_only_results_or_our_own_errors(tmp_path_factory, documents):
+    path = write(tmp_path_factory.getbasetemp() / "any.json", "\n".join(map(json.dumps, documents)))
+    try:
+        assert api.inspect(path)["channels"]
+    except api.RecordError as error:
+        assert "file that we read" not in str(error)
 
 
 @needs_shared

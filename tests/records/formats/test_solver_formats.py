@@ -83,3 +83,9 @@ def test_the_unit_of_time_is_not_guessed(tmp_path, solver):
 def test_an_ordinary_record_is_still_text(tmp_path, name):
     text = "\n   X   time   P\n\n   0.5   0.0   1.0\n   0.2   1.0   2.0\n   0.7   2.0   3.0\n"
     assert read_recording(write(tmp_path / name, text), SECONDS).format == "text"
+
+
+def test_an_abaqus_name_may_start_with_an_underscore(tmp_path):
+    report = write(tmp_path / "a", abaqus({"X": [0, 1], "_S:Mises (Avg: 75%) PI: WALL-1 N: 5": [5, 7]}))
+    (signal,) = read_recording(report, Reading.model_validate({"time": {"unit": "s"}})).signals
+    assert signal.label.aliases == ("Mises", "S:Mises")
