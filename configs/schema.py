@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time
 from functools import partial
@@ -30,7 +30,10 @@ _PLAIN_CAUSES = {
     "tuple_type": "must be a list",
     "string_pattern_mismatch": "must not be empty",
     "float_type": "must be a plain number, without quotes",
+    "string_type": "must be text in quotes",
 }
+# What pydantic adds to a place for each member of a union, such as "constrained-str" or "tuple[int, ...]".
+_NAME_OF_A_TYPE = re.compile(r"str|int|float|bool|constrained-\w+|(?:tuple|list|dict|literal|function-\w+)\[.*\]")
 
 
 def measured(kind: units.Kind) -> BeforeValidator:
@@ -131,9 +134,21 @@ def check(model: type[Model], table: object, file: object, *place: str | int) ->
     try:
         return model.model_validate(table)
     except ValidationError as error:
-        details = error.errors()[:_MOST_ERRORS_SHOWN]
+        details = _one_for_each_mistake(error.errors())[:_MOST_ERRORS_SHOWN]
         lines = [_error_line(file, (*place, *detail["loc"]), _cause(detail)) for detail in details]
         raise ConfigError("\n".join(lines)) from None
+
+
+def _one_for_each_mistake(details: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    """Pydantic also blames a list that a bad item leaves too short, and each type that a value could have had."""
+    places = {detail["loc"][:depth] for detail in details for depth in range(len(detail["loc"]))}
+    by_place: dict[tuple[str | int, ...], Mapping[str, Any]] = {}
+    for detail in details:
+        if detail["type"] != "too_short" or detail["loc"] not in places:
+            place = tuple(step for step in detail["loc"] if not _NAME_OF_A_TYPE.fullmatch(str(step)))
+            by_place.setdefault(place, {**detail, "loc": place})
+    inner = {place[:depth] for place in by_place for depth in range(len(place))}
+    return [detail for place, detail in by_place.items() if place not in inner or detail["type"] == "value_error"]
 
 
 def config_error(file: object, place: tuple[str | int, ...], cause: str) -> ConfigError:
@@ -157,6 +172,8 @@ def _cause(detail: Mapping[str, Any]) -> str:
     """One of pydantic's errors in our words."""
     if detail["type"] in _PLAIN_CAUSES:
         return _PLAIN_CAUSES[detail["type"]]
+    if detail["type"] == "too_short":
+        return f"needs at least {detail['ctx']['min_length']} item(s)"
     return str(detail["msg"]).removeprefix("Value error, ").replace("Input should", "must")
 
 
