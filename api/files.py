@@ -9,7 +9,6 @@ from ..configs.errors import ConfigError, RecordError
 from .plain import Location, Row, plain
 
 if TYPE_CHECKING:
-    from ..configs.stand import Stand
     from ..records.conditioning.sensors import Logger
     from ..records.record import Record
     from ..records.recording import Recording
@@ -54,36 +53,35 @@ def _read_by_guessing(path: Path) -> _ReadFile:
     from ..records.discovery.guessing import guess_stand
 
     guess = guess_stand(path)
-    chosen = {"time": guess.clock, **guess.channels}
+    chosen = {"time": guess.clock, "firing": guess.firing, **guess.channels}
     guesses = [f"{key} is {', '.join(map(str, chosen[key].values()))}: {why}" for key, why in guess.reasons.items()]
     loggers = []
     if guess.channels:
         loggers.append(Logger(guess.recording, Stand.model_validate(guess.stand())))
-    return _ReadFile(path, guess.recording, loggers, stand_name=None, guesses=guesses)
+    return _ReadFile(path, guess.recording, loggers, stand_name=None, guesses=guesses + guess.doubts)
 
 
 def _read_by_stand(path: Path, fleet: Path) -> _ReadFile:
     """`path` may also be a record's name in the ledger, which is relative to the fleet's `records/`."""
+    from ..configs.fleet import load_fleet_config, plain_path
+    from ..configs.stand import Stand
+    from ..records.clocks.dates import date_of_record
     from ..records.conditioning.sensors import Logger
     from ..records.reader import read_recording
 
     if not path.exists() and (fleet / "records" / path).exists():
         path = fleet / "records" / path
-    stand_name, stand = _find_stand(path, fleet)
-    recording = read_recording(path, stand)
-    return _ReadFile(path, recording, [Logger(recording, stand)], stand_name, guesses=[])
-
-
-def _find_stand(path: Path, fleet: Path) -> tuple[str, "Stand"]:
-    from ..configs.fleet import load_fleet_config, plain_path
-    from ..configs.stand import Stand
-
     config = load_fleet_config(fleet)
-    record_name = _name_below_records(path, fleet)
-    stand_name = config.stand_of(plain_path(record_name))
+    name = plain_path(_name_below_records(path, fleet))
+    stand_name = config.stand_of(name)
     if stand_name is None:
-        raise ConfigError(f'{config.file}: no stand has `files` that match "{record_name}".')
-    return stand_name, Stand.model_validate_json(config.stand_texts[stand_name])
+        raise ConfigError(f'{config.file}: no stand has `files` that match "{name}".')
+    stand = Stand.model_validate_json(config.stand_texts[stand_name])
+    recording = read_recording(path, stand)
+    stamped = None if recording.origin is None else recording.origin + recording.span()[0]
+    date = date_of_record(name, stamped, config.corrected_date(name), config.settings.timezone)
+    logger = Logger(recording, stand, date_bounds=date.bounds if date else None)
+    return _ReadFile(path, recording, [logger], stand_name, guesses=[])
 
 
 def _name_below_records(path: Path, fleet: Path) -> str:
@@ -107,6 +105,7 @@ def _describe_file(file: _ReadFile, record: "Record | None") -> Row:
         "started": _start_date(recording, record),
         "duration_s": float(record.time[-1]) if record else last_s - first_s,
         "channels": _describe_columns(file, record),
+        "firing_channel": record.firing_channel if record else None,
         "firings": _describe_firings(record) if record else [],
         "guesses": file.guesses,
         "flags": [asdict(flag) for flag in (record or recording).flags],
@@ -134,14 +133,15 @@ def _describe_columns(file: _ReadFile, record: "Record | None") -> list[Row]:
     from ..records.conditioning.sensors import map_signals
     from ..records.discovery.inspection import describe_signal
 
-    channel_of = {}
+    sensor_of = {}
     for logger in file.loggers:
-        sensors, _ = map_signals(file.recording, logger.stand)
-        channel_of.update({id(sensor.signal): sensor.channel for sensor in sensors})
+        sensors, _ = map_signals(logger)
+        sensor_of.update({id(sensor.signal): sensor for sensor in sensors})
     columns = []
     for signal in file.recording.signals:
-        channel = channel_of.get(id(signal))
-        column = {**describe_signal(file.recording, signal), "channel": channel}
+        sensor = sensor_of.get(id(signal))
+        channel = sensor.channel if sensor else None
+        column = {**describe_signal(file.recording, signal, sensor), "channel": channel}
         if record and channel and column["health"] == "ok":
             column["health"] = record.problem(channel) or "ok"
         columns.append(column)
@@ -150,7 +150,12 @@ def _describe_columns(file: _ReadFile, record: "Record | None") -> list[Row]:
 
 def _describe_firings(record: "Record") -> list[Row]:
     return [
-        {"firing": number, "start_s": firing.start_s, "end_s": firing.end_s, "peak_chamber_pressure_pa": firing.peak_pa}
+        {
+            "firing": number,
+            "start_s": firing.start_s,
+            "end_s": firing.end_s,
+            "peak_chamber_pressure_pa": firing.known_peak_pa,
+        }
         for number, firing in enumerate(record.firings, 1)
     ]
 

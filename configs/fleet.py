@@ -151,6 +151,10 @@ class FleetConfig:
             moment = moment.replace(tzinfo=ZoneInfo(self.settings.timezone))
         return moment.timestamp()
 
+    def corrected_date(self, record: str) -> datetime | None:
+        correction = self.corrections.get(record)
+        return correction.date if correction else None
+
     def periods(self, serial: str) -> list[Period]:
         """When a part was on which engine."""
         part = self.settings.parts[serial]
@@ -210,7 +214,7 @@ def _stand_text(stand: dict[str, Any], zone: str) -> str:
     clock = stand.get("time", {})
     if not isinstance(clock, dict):
         clock = {"column": clock}
-    return json.dumps({**stand, "time": {"zone": zone, **clock}}, sort_keys=True)
+    return json.dumps({**stand, "time": {"zone": zone, **clock}}, sort_keys=True, default=str)
 
 
 def _check_stands(config: FleetConfig) -> None:
@@ -220,6 +224,11 @@ def _check_stands(config: FleetConfig) -> None:
         if stand.joins is not None and stand.joins not in primary_stands:
             cause = f'"{stand.joins}" is not a stand with records of its own. {closest(stand.joins, primary_stands)}'
             raise config_error(config.file, ("stands", name, "joins"), cause)
+        joined = [other for other in stands.values() if other.joins == name]
+        channels = [channel for logger in (stand, *joined) for channel in logger.channels]
+        if (wanted := stand.firing.stated_channel) and wanted not in channels:
+            cause = f'the stand has no channel "{wanted}". {closest(wanted, channels)}'
+            raise config_error(config.file, ("stands", name, "firing", "channel"), cause)
         for design in stand.designs or ():
             if design not in designs:
                 cause = f'no design "{design}". {closest(design, designs)}'

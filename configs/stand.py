@@ -1,15 +1,18 @@
 """How one test stand writes its files."""
 
 import re
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from . import units
-from .schema import Duration, Offset, PressureDifference, Ratio, Settings, Text, Zone, measured, written
+from .calibration import Calibration, expand_calibrations
+from .schema import Duration, Number, Offset, PressureDifference, Ratio, Settings, Text, Zone, measured, written
 
 CHAMBER, HOT_WALL = "chamber_pressure", "hot_wall_temperature"
+# A channel of the user's own that, if it is a force or a weight, shows firings where no chamber pressure does.
+THRUST = "thrust"
 # The channels with a fixed meaning. A flow may be by mass or by volume.
 FIXED_CHANNELS: dict[str, tuple[units.Kind, ...]] = {
     CHAMBER: (units.PRESSURE,),
@@ -60,11 +63,40 @@ class Sensor(Settings):
         return value if isinstance(value, dict | Sensor) else {"column": value}
 
 
+class StandSensor(Sensor):
+    """One column of a stand's files."""
+
+    calibration: tuple[Calibration, ...] = ()
+    """For raw volts, milliamps or counts: points like `[[0.5, "0 psi"], [4.5, "1000 psi"]]`, or a list of tables with
+    `points` and `from`. `unit` is then that of the raw numbers, and is needed only if files differ in it."""
+
+    @field_validator("calibration", mode="before")
+    @classmethod
+    def _expand_calibration(cls, value: Any) -> Any:
+        return value if value == () else expand_calibrations(value)
+
+    @field_validator("calibration")
+    @classmethod
+    def _check_dates(cls, calibrations: tuple[Calibration, ...]) -> tuple[Calibration, ...]:
+        if len({calibration.start for calibration in calibrations}) < len(calibrations):
+            raise ValueError(
+                "has two that hold from the same time. Give the later one its date, like from = 2026-03-01"
+            )
+        return calibrations
+
+    def check_unit(self, channel: str) -> None:
+        """Raises ValueError if the sensor's unit, or its calibration, cannot belong to the channel."""
+        for calibration in self.calibration:
+            calibration.curve(partial(channel_conversion, channel))
+        if self.unit is not None and not self.calibration:
+            channel_conversion(channel, self.unit)
+
+
 class ChannelMapping(Settings):
     """A channel: a column's name, `{ column, unit }`, or a list of either when several sensors measure it."""
 
-    sensors: tuple[Sensor, ...] = Field(min_length=1)
-    """The sensors. `column` and `unit` are short for this, and `column` may be a list."""
+    sensors: tuple[StandSensor, ...] = Field(min_length=1)
+    """The sensors. `column`, `unit` and `calibration` are short for this, and `column` may be a list."""
     worst: Literal["highest", "lowest"] | None = None
     """Which live sensor counts at each instant: the highest, except for `closeout_temperature` and `coolant_flow`."""
     optional: bool = False
@@ -103,7 +135,7 @@ class Clock(Settings):
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """The order of day, month and year, where a date could be read in two ways."""
     rate: Annotated[float, measured(units.FREQUENCY), Field(gt=0)] | None = None
-    """The sample rate, for files with no time at all."""
+    """The sample rate. It wins over a file's own time, unless `column` names that."""
     zone: Zone | None = None
     """The time zone of stamps that name none. Default: the fleet's `timezone`."""
 
@@ -155,6 +187,28 @@ class Detection(Settings):
     """Anything shorter is a pop, and is only flagged."""
     min_gap: Duration = written("1.5 s")
     """Two burns closer than this are one ragged firing."""
+    channel: Text | None = None
+    """With `threshold`: the channel that shows firings in place of chamber pressure. Default: `thrust`."""
+    threshold: str | Number | None = None
+    """The engine burns while that channel reads above this, like "200 N"; a plain number if it has no unit."""
+
+    @model_validator(mode="after")
+    def _check_threshold(self) -> Self:
+        if self.threshold is None and self.channel not in (None, THRUST, CHAMBER):
+            raise ValueError(f'needs a threshold for the channel "{self.channel}", like threshold = "5 bar"')
+        if self.threshold is not None:
+            self.threshold_in_si()
+        return self
+
+    @property
+    def stated_channel(self) -> str | None:
+        return self.channel or (None if self.threshold is None else THRUST)
+
+    def threshold_in_si(self) -> tuple[float, str]:
+        """The threshold, and its SI unit."""
+        number, unit = units.split_quantity(str(self.threshold))
+        to_si = units.conversion(unit or "1")
+        return number * to_si.scale + to_si.shift, to_si.si
 
 
 class Repairs(Settings):
@@ -200,10 +254,8 @@ class Stand(Reading):
     def _check_units(self) -> Self:
         for name, channel in self.channels.items():
             for sensor in channel.sensors:
-                if sensor.unit is None:
-                    continue
                 try:
-                    channel_conversion(name, sensor.unit)
+                    sensor.check_unit(name)
                 except ValueError as error:
                     raise ValueError(f"channel {name}: {error}") from None
         return self
@@ -218,6 +270,11 @@ class Stand(Reading):
     def pattern(self) -> re.Pattern[str]:
         globs = [self.files] if isinstance(self.files, str) else self.files
         return re.compile("|".join(f"(?:{path_pattern(glob).pattern})" for glob in globs), re.IGNORECASE | re.DOTALL)
+
+    @property
+    def has_dated_calibration(self) -> bool:
+        sensors = [sensor for channel in self.channels.values() for sensor in channel.sensors]
+        return any(calibration.start for sensor in sensors for calibration in sensor.calibration)
 
     def worst_is_lowest(self, channel: str) -> bool:
         worst = self.channels[channel].worst

@@ -103,7 +103,7 @@ def _firing_rows(dispositions: list[RecordDisposition]) -> Iterator[Row]:
                 "start_s": firing.start_s,
                 "end_s": firing.end_s,
                 "duration_s": firing.duration,
-                "peak_chamber_pressure_pa": firing.peak_pa,
+                "peak_chamber_pressure_pa": firing.known_peak_pa,
             }
 
 
@@ -123,6 +123,7 @@ def _sensor_rows(dispositions: list[RecordDisposition]) -> Iterator[Row]:
                 "unit": sensor.unit,
                 "scale": sensor.scale,
                 "shift": sensor.shift,
+                "bends": json.dumps(sensor.bends) if sensor.bends else None,
                 "time_shift_s": source.shift - file.summary.zero,
                 "samples": source.samples,
                 "values_row": values_row(sensor.signal),

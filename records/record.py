@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ..configs.stand import CHAMBER
 from ..models.numerics.arrays import Floats
 from .conditioning.firings import Firing
 from .conditioning.health import Dropout
@@ -64,6 +65,10 @@ class Record:
     flags: tuple[Flag, ...] = ()
     estimate_error: EstimateError | None = None
     removed_peaks: tuple[RemovedPeak, ...] = ()
+    firing_channel: str | None = CHAMBER
+    """The channel in which firings were sought. It is None if the record has none that could show them."""
+    unexplained_event: str | None = None
+    """What happened in a record that has no firing, unless it was plainly a cold flow."""
 
     def with_peaks(self, peaks: list[RemovedPeak]) -> Self:
         """The record as it would be if these spikes were real."""

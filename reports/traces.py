@@ -23,10 +23,10 @@ def record_charts(record: Record, loggers: list[Logger]) -> list[Chart]:
     """One chart for each kind of quantity: the raw readings, faint, under the channels as the methods see them."""
     raw: dict[str, list[Series]] = defaultdict(list)
     for logger in loggers:
-        sensors, _ = map_signals(logger.recording, logger.stand)
+        sensors, _ = map_signals(logger)
         for sensor in sensors:
             time = logger.recording.axes[sensor.signal.axis] + logger.shift - record.zero
-            values = sensor.signal.values * sensor.to_si.scale + sensor.to_si.shift
+            values = sensor.si_values()
             raw[axis_of(sensor.to_si.si)].append(Series(f"{sensor.signal.label}, raw", time, values, "faint"))
     return channel_charts(valid_traces(record), record.firings, record.flags, raw)
 

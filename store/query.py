@@ -18,11 +18,19 @@ _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
 }
 _SAMPLES_VIEW = """
     CREATE VIEW samples AS
-    SELECT s.engine, s.record, s.channel, s.sensor,
-           unnest(t."values") + s.time_shift_s AS time_s, unnest(v."values") * s.scale + s.shift AS value, s.unit
-    FROM sensors s
-    JOIN stored_arrays v ON v.record = s.record AND v.engine = s.engine AND v.file = s.samples AND v.name = s.values_row
-    JOIN stored_arrays t ON t.record = s.record AND t.engine = s.engine AND t.file = s.samples AND t.name = s.time_row
+    SELECT engine, record, channel, sensor, time_s,
+           stored * scale + shift + CASE WHEN bends IS NULL THEN 0 ELSE
+               list_sum([bend[2] * greatest(stored - bend[1], 0) FOR bend IN bends]) END AS value,
+           unit
+    FROM (
+        SELECT s.engine, s.record, s.channel, s.sensor, s.unit, s.scale, s.shift, CAST(s.bends AS DOUBLE[][]) AS bends,
+               unnest(t."values") + s.time_shift_s AS time_s, unnest(v."values") AS stored
+        FROM sensors s
+        JOIN stored_arrays v
+          ON v.record = s.record AND v.engine = s.engine AND v.file = s.samples AND v.name = s.values_row
+        JOIN stored_arrays t
+          ON t.record = s.record AND t.engine = s.engine AND t.file = s.samples AND t.name = s.time_row
+    )
 """
 
 

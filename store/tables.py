@@ -124,7 +124,7 @@ TABLES = {
             "start_s": (REAL, "from the record's first sample"),
             "end_s": (REAL, "from the record's first sample"),
             "duration_s": (REAL, "end less start"),
-            "peak_chamber_pressure_pa": (REAL, "offset and spikes removed"),
+            "peak_chamber_pressure_pa": (REAL, "offset and spikes removed; null if it was not measured"),
         },
     ),
     "flags": TableSpec(
@@ -196,6 +196,7 @@ TABLES = {
             "samples": (TEXT, "name of its file in `samples`"),
             "values_row": (TEXT, "its row there"),
             "time_row": (TEXT, "the row of its times"),
+            "bends": (TEXT, "of a calibration, as pairs [a, b] that each add b × max(stored value − a, 0); or null"),
         },
     ),
     "runs": TableSpec(

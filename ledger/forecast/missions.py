@@ -1,5 +1,6 @@
 """A mission's burns as records, from which the methods then take their loads as from any that was fired."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -134,7 +135,9 @@ class MissionPlanner:
             stand = stand_from(stands[name])
             # A surge in a profile is meant, however brief.
             stand = stand.model_copy(update={"repairs": stand.repairs.model_copy(update={"spike_samples": 0})})
-            record = condition([Logger(read_recording(self.config.folder / plain_path(file), stand), stand)])
+            recording = read_recording(self.config.folder / plain_path(file), stand)
+            # A plan is for the future, and so takes each sensor's latest calibration.
+            record = condition([Logger(recording, stand, date_bounds=(math.inf, math.inf))])
         except (RecordError, OSError, ValueError) as error:
             raise RecordError(f"{file}, read as stand {name}: {getattr(error, 'strerror', error)}") from None
         return replace(record, flags=tuple(map(_as_flag_of_profile, record.flags)))

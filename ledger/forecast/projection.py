@@ -147,11 +147,11 @@ def flags_of_plan(given: ForecastInput) -> list[Flag]:
 
 def _flags_of_burn(method: ConfiguredMethod, record: Record) -> list[Flag]:
     """What reading and reshaping a burn raised on the method's channels, and whether the method can book it at all."""
-    read = {None, CHAMBER, *method.needed_channels()}
+    read = {None, CHAMBER, record.firing_channel, *method.needed_channels()}
     flags = [flag for flag in record.flags if flag.channel in read]
     if record.firings or not method.by_firing:
         return flags
-    if record.problem(CHAMBER):
+    if record.problem(record.firing_channel or CHAMBER):
         return [*flags, unknown_load_flag("A burn has no chamber pressure to find its firings by")]
     message = "No firing was found in a burn of the mission, so only strength is checked. Check its chamber pressure."
     return [*flags, Flag("burn_without_firing", message, "warning")]

@@ -11,7 +11,8 @@ from typing import Annotated
 import pyarrow as pa
 from pydantic import Field, TypeAdapter
 
-from ...configs.stand import Stand
+from ...configs.calibration import Bend
+from ...configs.stand import CHAMBER, Stand
 from ...records.conditioning.firings import Firing
 from ...records.flags import Flag
 from ...records.peaks import Peaks
@@ -40,6 +41,8 @@ class Source:
     samples: str
     stand: str
     shift: float = 0.0
+    date_bounds: tuple[float, float] | None = None
+    """The earliest and the latest start of the record, where a calibration depends on its date."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +57,8 @@ class SensorRow:
     source: int
     signal: int
     axis: int
+    bends: tuple[Bend, ...] = ()
+    """Of a calibration with more than two points."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +82,15 @@ class RecordSummary:
     flags: tuple[Flag, ...]
     peaks: tuple[Peaks, ...] = ()
     """Of each channel that has good readings. An older store has none until its records are summarised again."""
+    other_firing_channel: str | None = None
+    """The channel in which firings were sought, if that was not chamber pressure."""
+    unexplained_event: str | None = None
+    """What happened in a record that has no firing, unless it was plainly a cold flow."""
+
+    @property
+    def shows_firings(self) -> bool:
+        """Whether the record has a channel in which firings were sought."""
+        return CHAMBER in self.channels or self.other_firing_channel is not None
 
     @property
     def channels(self) -> set[str]:

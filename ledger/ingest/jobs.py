@@ -94,5 +94,8 @@ def _are_different_tests(old: RecordSummary | None, new: RecordSummary | None) -
     return new.started - old.started > old.duration or old.started - new.started > new.duration
 
 
-def _peaks(summary: RecordSummary) -> list[int]:
+def _peaks(summary: RecordSummary) -> list[float]:
+    """Without a chamber pressure, the other channels' peaks tell one test from another."""
+    if summary.other_firing_channel:
+        return [peaks.highest for peaks in summary.peaks]
     return [round(firing.peak_pa) for firing in summary.firings]

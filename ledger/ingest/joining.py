@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...configs.errors import RecordError
+from ...records.clocks.dates import date_of_record
 from .catalog import CatalogFile, Source, stand_from
 from .reading import LOST, FileJob
 
@@ -40,7 +41,20 @@ def join(files: list[CatalogFile], jobs: list[FileJob]) -> JoinedFiles:
             sources[main_name] = _with_source(sources[main_name], source)
         has_moved = file.is_gone and file.sha256 in present_contents
         marked.append(_mark_second_logger(file, placement.errors, has_moved))
+    for file, job in zip(files, jobs, strict=True):
+        if file.name in sources:
+            sources[file.name] = tuple(_dated(source, file, job) for source in sources[file.name])
     return JoinedFiles(marked, sources)
+
+
+def _dated(source: Source, main: CatalogFile, job: FileJob) -> Source:
+    """Only a source that needs its record's date gets it, so that a corrected date renews no other's results."""
+    if not stand_from(source.stand).has_dated_calibration:
+        return source
+    span = main.span
+    stamped = None if span is None or span.origin is None else span.origin + span.first
+    date = date_of_record(main.name, stamped, job.date, job.zone)
+    return replace(source, date_bounds=date.bounds if date else None)
 
 
 def _is_readable_main(file: CatalogFile) -> bool:

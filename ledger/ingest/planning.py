@@ -40,6 +40,8 @@ def _plan_file(config: FleetConfig, previous: CatalogFile, found: Found | None, 
         waiting=found is not None and found.stamp != previous.stamp and _was_touched_within(found, settle_s),
         joins=plain_path(correction.joins) if correction and correction.joins else None,
         offset=correction.offset if correction else None,
+        date=config.corrected_date(previous.name),
+        zone=config.settings.timezone,
     )
 
 

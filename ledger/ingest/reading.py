@@ -2,6 +2,7 @@
 
 import errno
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -36,7 +37,10 @@ class FileJob:
     """Whether the file is still being copied, and so stays as it was."""
     joins: str | None = None
     offset: float | None = None
-    """These two are from the file's correction."""
+    date: datetime | None = None
+    """These three are from the file's correction."""
+    zone: str = "UTC"
+    """The fleet's."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ...configs.errors import RecordError
+from ...configs.stand import CHAMBER
 from ...records.conditioning.sensors import Logger, map_signals
 from ...records.conditioning.steps import condition
 from ...records.peaks import find_peaks
@@ -18,7 +19,8 @@ from .catalog import RecordSummary, SensorRow, Source, stand_from
 
 
 def summary_key(sources: tuple[Source, ...]) -> str:
-    return key([(source.samples, source.stand, source.shift) for source in sources], code_key(SUMMARISING))
+    contents = [(source.samples, source.stand, source.shift, source.date_bounds) for source in sources]
+    return key(contents, code_key(SUMMARISING))
 
 
 def summarise_record(
@@ -42,6 +44,8 @@ def summarise_record(
         doubt=record.doubt,
         flags=record.flags,
         peaks=find_peaks(record),
+        other_firing_channel=None if record.firing_channel == CHAMBER else record.firing_channel,
+        unexplained_event=record.unexplained_event,
     )
     return summary, record
 
@@ -61,14 +65,14 @@ def _loggers(store: Store, sources: tuple[Source, ...], in_memory: dict[str, Rec
         except DamagedFile:
             set_aside(store, store.path(SAMPLES, source.samples))
             raise
-        loggers.append(Logger(recording, stand, source.shift))
+        loggers.append(Logger(recording, stand, source.shift, source.date_bounds))
     return loggers
 
 
 def _sensor_rows(loggers: list[Logger], sources: tuple[Source, ...]) -> Iterator[SensorRow]:
     for place, logger in enumerate(loggers):
         try:
-            sensors, _ = map_signals(logger.recording, logger.stand)
+            sensors, _ = map_signals(logger)
         except RecordError as error:
             if place == 0:
                 raise
@@ -84,4 +88,5 @@ def _sensor_rows(loggers: list[Logger], sources: tuple[Source, ...]) -> Iterator
                 source=place,
                 signal=signal_numbers[id(sensor.signal)],
                 axis=sensor.signal.axis,
+                bends=sensor.bends,
             )

@@ -3,12 +3,11 @@
 import math
 import re
 from dataclasses import dataclass, field
-from datetime import datetime, time
 from typing import Literal
 
 from ...configs.errors import closest
 from ...configs.fleet import Correction, FleetConfig, plain_path
-from ...records.clocks.dates import DAY, clock_was_set, date_in_name
+from ...records.clocks.dates import DAY, DateSource, clock_was_set, date_in_name, date_of_record
 from ...records.conditioning.firings import Firing
 from ...records.flags import Flag
 from ..ingest.catalog import CatalogFile, RecordSummary, engine_of, stand_from
@@ -16,8 +15,6 @@ from .stand_ins import flag_uncompared, objection_to_firings, objection_to_peaks
 
 # A name's date and the timestamps may differ by this much, for time zones and for a file named on the day before.
 _DATE_TOLERANCE = 2 * DAY
-
-DateSource = Literal["correction", "timestamps", "name"]
 
 
 @dataclass
@@ -150,35 +147,22 @@ def _flags_of_file(file: CatalogFile) -> list[Flag]:
 
 
 def _assign_date(disposition: RecordDisposition, config: FleetConfig) -> None:
-    """A correction's date wins over the timestamps, and those over a date in the file's name."""
-    correction = config.corrections.get(disposition.record)
-    named = date_in_name(disposition.record.partition("/")[2])
-    stamped = _date_of_timestamps(disposition)
-    if correction and correction.date:
-        _set_stated_date(disposition, correction.date, "correction", config)
-    elif stamped is not None:
-        disposition.date, disposition.date_source = stamped, "timestamps"
-        if named and abs(config.epoch(named) - stamped) > _DATE_TOLERANCE:
-            message = f"Its name says {named:%Y-%m-%d}, but its timestamps say otherwise, and they count."
-            disposition.flags.append(Flag("date_conflict", message, "warning"))
-    elif named:
-        _set_stated_date(disposition, named, "name", config)
-    elif disposition.status != "excluded":
-        disposition.flags.append(Flag("undated", "It has no date, so it follows the dated records, in order of name."))
-
-
-def _date_of_timestamps(disposition: RecordDisposition) -> float | None:
-    started = disposition.summary.started if disposition.summary else None
-    if started is None or clock_was_set(started):
-        return started
-    disposition.flags.append(Flag("clock_unset", "Its clock was not set, so its timestamps give no date.", "warning"))
-    return None
-
-
-def _set_stated_date(disposition: RecordDisposition, stated: datetime, source: DateSource, config: FleetConfig) -> None:
-    disposition.date = config.epoch(stated)
-    disposition.date_source = source
-    disposition.whole_day = stated.time() == time()
+    stamped = disposition.summary.started if disposition.summary else None
+    if stamped is not None and not clock_was_set(stamped):
+        message = "Its clock was not set, so its timestamps give no date."
+        disposition.flags.append(Flag("clock_unset", message, "warning"))
+    name = disposition.record
+    date = date_of_record(name, stamped, config.corrected_date(name), config.settings.timezone)
+    if date is None:
+        if disposition.status != "excluded":
+            message = "It has no date, so it follows the dated records, in order of name."
+            disposition.flags.append(Flag("undated", message))
+        return
+    disposition.date, disposition.date_source, disposition.whole_day = date
+    named = date_in_name(name.partition("/")[2])
+    if date.source == "timestamps" and named and abs(config.epoch(named) - date.seconds) > _DATE_TOLERANCE:
+        message = f"Its name says {named:%Y-%m-%d}, but its timestamps say otherwise, and they count."
+        disposition.flags.append(Flag("date_conflict", message, "warning"))
 
 
 def _apply_correction(

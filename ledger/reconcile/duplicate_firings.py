@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from ...configs.stand import FIXED_CHANNELS
+from ...configs.stand import CHAMBER, FIXED_CHANNELS
 from ...records.clocks.dates import DAY, date_in_name
 from ...records.conditioning.firings import Firing
 from ...records.flags import Flag, Level
@@ -52,9 +52,15 @@ class _ReadRecord(NamedTuple):
 
     @property
     def preference(self) -> tuple[object, ...]:
-        """The least is the best record: that with most live channels, and then the longest."""
+        """The least is the best record: one with chamber pressure, then with most live channels, then the longest."""
         name = self.disposition.record
-        return -len(self.summary.live), -self.summary.duration, len(name), natural_order(name)
+        return (
+            CHAMBER not in self.summary.live,
+            -len(self.summary.live),
+            -self.summary.duration,
+            len(name),
+            natural_order(name),
+        )
 
     @property
     def has_own_channels(self) -> bool:
@@ -152,7 +158,8 @@ def _is_same_firing(candidate: _RecordedFiring, kept: _RecordedFiring) -> bool:
     if candidate.firing.cut:
         # Only a piece of it was recorded, so its peak and length say nothing.
         return True
-    as_strong = abs(candidate.firing.peak_pa - kept.firing.peak_pa) <= _SAME_PEAK * kept.firing.peak_pa
+    peak, kept_peak = candidate.firing.known_peak_pa, kept.firing.known_peak_pa
+    as_strong = peak is None or kept_peak is None or abs(peak - kept_peak) <= _SAME_PEAK * kept_peak
     tolerance = max(_SAME_DURATION_SHARE * kept.firing.duration, _SAME_DURATION_SECONDS)
     return as_strong and abs(duration - kept.firing.duration) <= tolerance
 

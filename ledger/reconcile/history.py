@@ -16,6 +16,8 @@ from ..fleet import Fleet
 from ..ingest.catalog import RecordSummary
 from .dispositions import RecordDisposition
 
+_OTHER_SIGNS = "A stand may also find firings in a channel `thrust`, or by firing.channel and firing.threshold."
+
 
 class RecordFlag(NamedTuple):
     record: str | None
@@ -52,9 +54,12 @@ def build_histories(fleet: Fleet, dispositions: list[RecordDisposition], lost_sa
         if disposition.counts:
             by_engine[disposition.engine].append(disposition)
     cache_keys = {design: list(map(MethodCacheKeys, methods)) for design, methods in fleet.methods.items()}
+    files = [disposition.file for disposition in dispositions if disposition.file]
+    proven_stands = {file.stand_name for file in files if file.summary and file.summary.firings}
     histories = []
     for serial, part in fleet.config.settings.parts.items():
         history = _collect_records(fleet.config, serial, by_engine)
+        _flag_unexplained_events(history, proven_stands)
         methods = zip(cache_keys[part.design], fleet.priors[serial], fleet.measurements[serial], strict=True)
         for keys, prior, measurements in methods:
             _flag_unknown_firings(history, keys.method)
@@ -116,8 +121,22 @@ def _moved_during_day(midnight: float, periods: list[Period]) -> bool:
     return any(0 < moment - midnight < DAY for moment in moves)
 
 
+def _flag_unexplained_events(history: PartHistory, proven_stands: set[str | None]) -> None:
+    """A stand that has never found a firing may be blind to them. The `proven_stands` have found one."""
+    for disposition in history.dispositions:
+        file, summary = disposition.file, disposition.summary
+        if file and summary and summary.unexplained_event and file.stand_name not in proven_stands:
+            message = (
+                f"{summary.unexplained_event}, but stand {file.stand_name} has never found a firing. Check its units, "
+                "calibration, clock and firing.min_pressure; or exclude the record, if it was a cold flow."
+            )
+            history.flag_unknown(disposition.record, "unexplained_event", message)
+
+
 def _is_unrelated(summary: RecordSummary, method: ConfiguredMethod) -> bool:
     """Whether a record, such as a vessel's own log, has nothing to do with a method that goes by firings."""
+    if summary.shows_firings:
+        return False
     return method.by_firing and summary.channels.isdisjoint([*FIXED_CHANNELS, *method.needed_channels()])
 
 
@@ -128,13 +147,13 @@ def _flag_unknown_firings(history: PartHistory, method: ConfiguredMethod) -> Non
     summaries = {seen.record: seen.summary for seen in history.dispositions if seen.summary is not None}
     related = {record: summary for record, summary in summaries.items() if not _is_unrelated(summary, method)}
     for record, summary in related.items():
-        if CHAMBER not in summary.channels:
-            message = f"{CHAMBER} was not recorded, so its firings are unknown to {method.full_name}."
+        if not summary.shows_firings:
+            message = f"{CHAMBER} was not recorded, so its firings are unknown to {method.full_name}. {_OTHER_SIGNS}"
             history.flag_unknown(record, "firings_unknown", message)
         elif summary.doubt:
             history.flag_unknown(record, "firings_unknown", f"{summary.doubt}.")
     if summaries and not related:
-        message = f"No record of its engine has {CHAMBER}, which {method.full_name} needs."
+        message = f"No record of its engine has {CHAMBER}, which {method.full_name} needs. {_OTHER_SIGNS}"
         history.flag_unknown(list(summaries)[-1], "firings_unknown", message)
 
 

@@ -129,20 +129,20 @@ def _choose_unit(
     return unit, ()
 
 
-def _could_be_days(count: float) -> bool:
+def could_be_days(count: float) -> bool:
     return _EARLIEST_SPREADSHEET_DAY < count < _LATEST_SPREADSHEET_DAY
 
 
 def _can_only_be_days(column: Column, typical: float) -> bool:
     """Whether the counts are a spreadsheet's dates, within one day. In seconds they would hold no test."""
     assert column.numbers is not None
-    return _could_be_days(typical) and bool(0 < np.fmax.reduce(column.numbers) - np.fmin.reduce(column.numbers) < 1)
+    return could_be_days(typical) and bool(0 < np.fmax.reduce(column.numbers) - np.fmin.reduce(column.numbers) < 1)
 
 
 def _no_unit_error(column: Column, typical: float) -> RecordError:
     stated = f" (it {column.label.describe_unit()})" if column.label.unit else ""
     cure = 'Set time = { unit = "s" }, or "ms", on its stand.'
-    if _could_be_days(typical):
+    if could_be_days(typical):
         cure = 'If it counts a spreadsheet\'s days, set time = { unit = "day" } on its stand; otherwise "s" or "ms".'
     return RecordError(f'gives no unit of time for "{column.label}"{stated}. {cure}')
 
@@ -161,7 +161,7 @@ def _epoch_unit(count: float) -> str | None:
 
 def _as_date(count: float, scale: float, zone: str | None) -> float | None:
     """Seconds since 1970, if a count of `scale` seconds is a date by a spreadsheet's, LabVIEW's or the Unix epoch."""
-    if scale == DAY and _could_be_days(count):
+    if scale == DAY and could_be_days(count):
         microseconds = round((count - _SPREADSHEET_EPOCH_DAYS) * DAY * 1e6)
         return epoch(np.datetime64(microseconds, "us").item(), zone)
     seconds = count * scale

@@ -2,7 +2,8 @@
 
 import re
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
+from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 DAY = 86400.0
@@ -31,6 +32,34 @@ def utc(seconds: float | None) -> datetime | None:
 def clock_was_set(seconds: float) -> bool:
     """Whether a clock that shows this time was ever set. One that was not starts in 1904, 1970, 1980 or 2000."""
     return _FIRST_SET < seconds < _LAST_SET and not _Y2K - DAY < seconds < _Y2K + 365 * DAY
+
+
+DateSource = Literal["correction", "timestamps", "name"]
+
+
+class RecordDate(NamedTuple):
+    """When a record starts, in seconds since 1970."""
+
+    seconds: float
+    source: DateSource
+    whole_day: bool = False
+    """Whether the date has no time of day."""
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The earliest and the latest moment that it can mean."""
+        return self.seconds, self.seconds + (DAY - 1 if self.whole_day else 0)
+
+
+def date_of_record(name: str, stamped: float | None, corrected: datetime | None, zone: str) -> RecordDate | None:
+    """A correction's date wins over the timestamps, and those over a date in the path below the engine's folder."""
+    if corrected:
+        return RecordDate(epoch(corrected, zone), "correction", corrected.time() == time())
+    if stamped is not None and clock_was_set(stamped):
+        return RecordDate(stamped, "timestamps")
+    if named := date_in_name(name.partition("/")[2]):
+        return RecordDate(epoch(named, zone), "name", named.time() == time())
+    return None
 
 
 def date_in_name(path: str) -> datetime | None:

@@ -1,9 +1,10 @@
-"""Making a time axis rise strictly: rows out of order, wild stamps, repeated stamps.
+"""Making a time axis rise strictly: rows out of order, wild stamps, repeated stamps, a clock that starts again.
 
 The thresholds are engineering judgements, not measurements.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -46,12 +47,28 @@ class Timeline:
     time: Floats
     rows: Indices | None
     flags: list[Flag]
+    seams: tuple[float, ...] = ()
+    """The times at which a new stretch begins, because the clock started again."""
 
 
-def repair_timeline(raw: Floats, repairs: Repairs) -> Timeline:
+class _Ordered(NamedTuple):
+    """An axis's usable rows, as a stretch for each start of its clock, each in order of time. None: all is in order."""
+
+    stretches: list[Indices] | None
+    flags: list[Flag]
+
+
+def repair_timelines(axes: dict[int, Floats], repairs: Repairs) -> dict[int, Timeline]:
+    """The axes of one logger. Where its clock starts again, all are moved alike, so that they stay in step."""
+    ordered = {number: _order_rows(raw) for number, raw in axes.items()}
+    shifts = _shifts_of_stretches([(axes[number], own.stretches) for number, own in ordered.items()])
+    return {number: _as_timeline(axes[number], own, shifts, repairs) for number, own in ordered.items()}
+
+
+def _order_rows(raw: Floats) -> _Ordered:
     steps = np.diff(raw)
     if np.isfinite(raw[:1]).all() and (steps > 0).all() and not _find_wild_rows(steps).size:
-        return Timeline(raw, None, [])
+        return _Ordered(None, [])
     rows = np.flatnonzero(np.isfinite(raw))
     flags = []
     steps = np.diff(raw[rows])
@@ -63,15 +80,43 @@ def repair_timeline(raw: Floats, repairs: Repairs) -> Timeline:
         flags.append(Flag("wild_stamps", message))
         rows = np.delete(rows, wild)
         steps = np.diff(raw[rows])
-    if (steps < 0).any():
-        _refuse_restart(raw[rows], steps, rows)
-        rows = rows[np.argsort(raw[rows], kind="stable")]
-        flags.append(Flag("time_order", f"{int((steps < 0).sum())} row(s) are out of order, and are sorted by time."))
-    time = raw[rows]
+    restarts = _find_restarts(raw[rows], steps)
+    if restarts:
+        message = (
+            f"Its clock starts again {len(restarts)} time(s), first at data row {rows[restarts[0]] + 1}. "
+            "The stretches are booked one after another, and what happened between them is not known."
+        )
+        flags.append(Flag("clock_restart", message, "warning"))
+    stretches = np.split(rows, restarts)
+    if late := int((steps < 0).sum()) - len(restarts):
+        stretches = [own[np.argsort(raw[own], kind="stable")] for own in stretches]
+        flags.append(Flag("time_order", f"{late} row(s) are out of order, and are sorted by time."))
+    return _Ordered(stretches, flags)
+
+
+def _shifts_of_stretches(axes: list[tuple[Floats, list[Indices] | None]]) -> list[float]:
+    """What to add to the times of each stretch, so that it begins a step after the one before."""
+    counts = {len(stretches or [None]) for _, stretches in axes}
+    if counts <= {1}:
+        return [0.0]
+    if len(counts) > 1:
+        raise RecordError("has a clock that starts again for some of its channels only. Split the file there.")
+    split = [[raw[rows] for rows in stretches or []] for raw, stretches in axes]
+    step = min(float(np.median(np.diff(np.unique(max(own, key=len))))) for own in split)
+    starts = np.min([[time[0] for time in own] for own in split], axis=0)
+    ends = np.max([[time[-1] for time in own] for own in split], axis=0)
+    return [0.0, *np.cumsum(ends[:-1] + step - starts[1:]).tolist()]
+
+
+def _as_timeline(raw: Floats, ordered: _Ordered, shifts: list[float], repairs: Repairs) -> Timeline:
+    if ordered.stretches is None:
+        return Timeline(raw, None, [])
+    moved = [raw[rows] + shift for rows, shift in zip(ordered.stretches, shifts, strict=True)]
+    time, flags = np.concatenate(moved), list(ordered.flags)
     if repeats := int((np.diff(time) == 0).sum()):
         time = _spread_repeats(time, repairs.stamps)
         flags.append(Flag("repeated_stamps", f"{repeats} row(s) repeat the time before them, and are spaced out."))
-    return Timeline(time, rows, flags)
+    return Timeline(time, np.concatenate(ordered.stretches), flags, tuple(float(own[0]) for own in moved[1:]))
 
 
 def _find_wild_rows(steps: Floats) -> Indices:
@@ -110,21 +155,22 @@ def _wild_end_rows(steps: Floats) -> list[int]:
     return wild
 
 
-def _refuse_restart(time: Floats, steps: Floats, rows: Indices) -> None:
-    """Sorting a clock that started again would shuffle two tests into one."""
+def _find_restarts(time: Floats, steps: Floats) -> list[int]:
+    """The places at which the clock starts again. Sorting across one would shuffle two tests together."""
     backward = np.flatnonzero(steps < 0)
     if backward.size > max(_SHUFFLED_SHARE * steps.size, _MOST_RESTARTS) or not (steps > 0).any():
-        return
-    usual_step = float(np.median(steps[steps > 0]))
+        return []
     most_late = min(_MOST_LATE_ROWS, time.size // 4)
-    for back in backward[:_MOST_STEPS_BACK]:
-        before, after = time[: back + 1], time[back + 1 :]
+    far_back = backward[-steps[backward] > most_late * float(np.median(steps[steps > 0]))]
+    if far_back.size > _MOST_STEPS_BACK:
+        raise RecordError(f"has a time that runs far back more than {_MOST_STEPS_BACK} times. Check its time column.")
+    restarts = [0]
+    for back in far_back.tolist():
+        before, after = time[restarts[-1] : back + 1], time[back + 1 :]
         overlap = min((before >= after[0]).sum(), ((after <= before[-1]) & (after >= before.min())).sum())
-        if overlap > most_late and -steps[back] > most_late * usual_step:
-            raise RecordError(
-                f"its time runs back by {-steps[back]:g} s at data row {rows[back + 1] + 1}. "
-                "If the clock started again there, split the file at that row."
-            )
+        if overlap > most_late:
+            restarts.append(back + 1)
+    return restarts[1:]
 
 
 def _spread_repeats(time: Floats, evenly: bool) -> Floats:

@@ -5,7 +5,7 @@ The thresholds are engineering judgements, not measurements.
 
 import numpy as np
 
-from ...configs.stand import CHAMBER, HOT_WALL
+from ...configs.stand import HOT_WALL
 from ..flags import Flag
 from ..record import Record
 from .firings import Firing
@@ -18,6 +18,9 @@ _PAST_PEAK_SHARE = 0.02
 _NOISE_K = 1
 # A peak this long after shutdown is soak-back, and more than the lag of a thermocouple.
 _LATE_PEAK_S = 5
+
+# A reading under this share of the peak is at the foot of a ramp.
+_RAMP_FOOT_SHARE = 0.1
 
 # The drop across the wall is read this long before shutdown, clear of the ramp, and twice after it.
 _BEFORE_SHUTDOWN_S = 2
@@ -47,7 +50,9 @@ def flag_cut_ends(record: Record) -> list[Flag]:
         if firing.cut:
             which = "begins" if firing.start_s <= record.time[0] else "ends"
             message = f"The record {which} in mid-burn. Only the recorded part is booked."
-            flags.append(Flag("cut_firing", message, "warning", CHAMBER, firing.start_s, firing.end_s, number))
+            flags.append(
+                Flag("cut_firing", message, "warning", record.firing_channel, firing.start_s, firing.end_s, number)
+            )
             continue
         for name in temperatures:
             if flag := _flag_soak_back(record, name, window, firing.end_s, number):
@@ -74,21 +79,30 @@ def _flag_soak_back(record: Record, name: str, window: slice, end_s: float, firi
 
 def doubt_about_firings(record: Record) -> str | None:
     """Why the record may hold more burning than its firings, or None if nothing suggests that."""
-    if CHAMBER not in record.channels:
+    sign = record.firing_channel
+    if sign is None:
         return None
-    if problem := record.problem(CHAMBER):
+    if problem := record.problem(sign):
         return problem
-    if any(firing.start_s <= record.time[0] and firing.end_s >= record.time[-1] for firing in record.firings):
-        return "chamber_pressure never rests, so it may be stuck, or the burn may be longer than the record"
+    if _never_rests(record, sign):
+        return f"{sign} never rests, so it may be stuck, or the burn may be longer than the record"
     if HOT_WALL not in record.channels:
         return None
     for firing in record.firings:
         if _heat_flows_after(record, firing):
-            return f"heat goes on flowing through the wall after chamber pressure ends at {firing.end_s:.1f} s"
+            return f"heat goes on flowing through the wall after {sign} ends at {firing.end_s:.1f} s"
     heated_at = _time_of_unexplained_heating(record)
     if heated_at is not None:
-        return f"the wall heats at {heated_at:.1f} s with no chamber pressure to show for it"
+        return f"the wall heats at {heated_at:.1f} s with no {sign} to show for it"
     return None
+
+
+def _never_rests(record: Record, sign: str) -> bool:
+    """Whether one firing fills the record. One that was only trimmed at the foot of a ramp is cut, and no more."""
+    if not any(firing.start_s <= record.time[0] and firing.end_s >= record.time[-1] for firing in record.firings):
+        return False
+    values = np.abs(record.channels[sign].values)
+    return bool(min(values[0], values[-1]) > _RAMP_FOOT_SHARE * values.max())
 
 
 def _heat_flows_after(record: Record, firing: Firing) -> bool:

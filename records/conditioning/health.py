@@ -11,7 +11,7 @@ import numpy as np
 from ...configs.stand import Repairs
 from ...models.numerics.arrays import Floats, Mask
 from .firings import Firing
-from .runs import list_runs, run_bounds
+from .runs import Run, list_runs, run_bounds
 
 # A record with fewer samples is a log of events: it may be flat, and its steps may be of any length.
 FEWEST_DENSE_SAMPLES = 100
@@ -32,6 +32,10 @@ _ANY_RANGE = (-1e30, 1e30)
 _PASSING_SHARE = 0.02
 # A fast signal can hit a rail's value by chance, but not for more samples than this.
 _MOST_CHANCE_SAMPLES = 3
+# A circuit keeps opening if it goes to its rail this many times, for this share of the time between the first and last.
+_FEWEST_FLICKERS, _FLICKER_SHARE = 10, 0.1
+# A fault that takes this share of a record has taken all of it.
+_WHOLE_RECORD_SHARE = 0.9
 
 # A sensor that misses readings at random is given up when it has fewer than this share of them.
 _LEAST_KNOWN_SHARE = 0.4
@@ -106,10 +110,31 @@ def outside_dropouts(time: Floats, dropouts: Iterable[Dropout]) -> Mask:
     return outside
 
 
+def is_possible(si_values: Floats, si: str) -> Mask:
+    """A missing reading is not impossible."""
+    low, high = _POSSIBLE_RANGES.get(si, _ANY_RANGE)
+    return ~((si_values < low) | (si_values > high))
+
+
+def find_flicker(railed: Mask) -> Run | None:
+    """From the first to the last rail of a circuit that keeps opening. What it reads in between is noise."""
+    firsts, stops = run_bounds(railed)
+    if firsts.size < _FEWEST_FLICKERS or railed[firsts[0] : stops[-1]].mean() < _FLICKER_SHARE:
+        return None
+    return Run(int(firsts[0]), int(stops[-1]))
+
+
+def spans_record(run: Run, samples: int) -> bool:
+    return run.stop - run.first >= _WHOLE_RECORD_SHARE * samples
+
+
+def describe_flicker(railed: Mask) -> str:
+    return f"is dead, with {railed.mean():.0%} of its readings at a rail"
+
+
 def at_rail(raw: Floats, si_values: Floats, si: str) -> Mask:
     """Readings that no live sensor gives. A rail that the signal merely passes through is a true reading."""
-    low, high = _POSSIBLE_RANGES.get(si, _ANY_RANGE)
-    railed = (si_values < low) | (si_values > high)
+    railed = ~is_possible(si_values, si)
     least, most = np.fmin.reduce(raw), np.fmax.reduce(raw)
     rails = _RAILS + _TEMPERATURE_RAILS if si == "K" else _RAILS
     for rail in rails:

@@ -13,7 +13,7 @@ from . import health
 from .firings import Firing
 from .health import Dropout
 from .traces import Trace, live_traces, peak_during
-from .warming import CLEAR_CHANGE_K, NO_CHANGE_K, measure_warming
+from .warming import CLEAR_CHANGE_K, NO_CHANGE_K, SOAK_BACK_S, measure_warming
 
 # Fewer equal readings may be a hand-written log, and no stuck sensor: of chamber pressure, and of any other channel.
 _FEWEST_FLAT_CHAMBER_SAMPLES = 3
@@ -27,8 +27,6 @@ _CHAMBER_REST_SHARE = 0.3
 _REST_SHARE = 0.2
 # A shorter firing may not warm a thermocouple that is buried in the wall.
 _SHORTEST_WARMING_FIRING_S = 2
-# Heat may reach such a thermocouple as late as this after shutdown.
-_SOAK_BACK_S = 60.0
 # Coolant that flows stands above this share of chamber pressure, and clear of what an absolute transducer rests at.
 _LEAST_COOLANT_SHARE = 0.05
 _LEAST_COOLANT_PA = 1.2 * ATMOSPHERE
@@ -45,7 +43,7 @@ def judge_chamber_sensor(trace: Trace, traces: list[Trace]) -> None:
         if not truly_at_rest:
             trace.dead = "is flat"
     floor = max(low + _CHAMBER_REST_SHARE * (high - low), min_pressure)
-    trace.dropouts += health.find_frozen(trace.time, trace.values, floor)
+    trace.dropouts += health.find_frozen(*trace.fresh(), floor)
 
 
 def _others_are_calm(traces: list[Trace]) -> bool:
@@ -76,12 +74,12 @@ def _channel_that_moves(traces: list[Trace], gap: Dropout) -> str | None:
     return None
 
 
-def judge_sensor(trace: Trace, firings: list[Firing], has_chamber: bool) -> None:
+def judge_sensor(trace: Trace, firings: list[Firing], firings_are_known: bool) -> None:
     """Judge any sensor but chamber pressure: it must not be flat or frozen, and must respond to each firing."""
     if trace.dead or not trace.stand.repairs.dead_sensors:
         return
     if trace.is_flat():
-        if _should_have_moved(trace, firings, has_chamber):
+        if _should_have_moved(trace, firings, firings_are_known):
             trace.dead = "is flat"
         return
     _drop_frozen_readings(trace, firings)
@@ -91,11 +89,11 @@ def judge_sensor(trace: Trace, firings: list[Firing], has_chamber: bool) -> None
         _require_coolant_pressure(trace, firings)
 
 
-def _should_have_moved(trace: Trace, firings: list[Firing], has_chamber: bool) -> bool:
+def _should_have_moved(trace: Trace, firings: list[Firing], firings_are_known: bool) -> bool:
     if firings:
         return trace.values.size >= _FEWEST_FLAT_SAMPLES
-    if has_chamber:
-        return False  # chamber pressure shows that the engine was idle
+    if firings_are_known:
+        return False  # the engine was idle
     return _is_dense_own_channel(trace)
 
 
@@ -110,7 +108,7 @@ def _is_dense_own_channel(trace: Trace) -> bool:
 def _drop_frozen_readings(trace: Trace, firings: list[Firing]) -> None:
     low, high = float(trace.values.min()), float(trace.values.max())
     floor = -np.inf if trace.si == "K" else low + _REST_SHARE * (high - low)
-    frozen = health.find_frozen(trace.time, trace.values, floor)
+    frozen = health.find_frozen(*trace.fresh(), floor)
     if not _is_dense_own_channel(trace):
         frozen = [dropout for dropout in frozen if dropout.overlaps_any(firings)]
     trace.dropouts += frozen
@@ -119,7 +117,7 @@ def _drop_frozen_readings(trace: Trace, firings: list[Firing]) -> None:
 def _require_warming(trace: Trace, firings: list[Firing]) -> None:
     """A hot wall's thermometer is not believed in a firing that fails to warm it, and is dead if all of them fail."""
     should_warm = [firing for firing in firings if not firing.cut and firing.duration > _SHORTEST_WARMING_FIRING_S]
-    unwarmed = [firing for firing in should_warm if measure_warming(trace, firing, _SOAK_BACK_S) < NO_CHANGE_K]
+    unwarmed = [firing for firing in should_warm if measure_warming(trace, firing, SOAK_BACK_S) < NO_CHANGE_K]
     trace.dropouts += [Dropout(firing.start_s, firing.end_s, "does not warm") for firing in unwarmed]
     if unwarmed and len(unwarmed) == len(firings):
         trace.dead = "does not warm"

@@ -4,7 +4,6 @@ from functools import reduce
 
 import numpy as np
 
-from ...configs.stand import CHAMBER
 from ...models.numerics.arrays import Floats
 from ..record import Channel
 from . import health
@@ -117,7 +116,7 @@ def _unlogged_firings(trace: Trace, firings: list[Firing]) -> list[Dropout]:
 
 def _could_hide_start(trace: Trace, dropout: Dropout, firings: list[Firing]) -> bool:
     is_long = dropout.duration > _SHORTEST_HIDDEN_START_S
-    return trace.channel == CHAMBER and is_long and not dropout.overlaps_any(firings)
+    return trace.may_show_firings and is_long and not dropout.overlaps_any(firings)
 
 
 def _is_pause(trace: Trace, dropout: Dropout, firings: list[Firing]) -> bool:

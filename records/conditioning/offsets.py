@@ -7,8 +7,9 @@ import numpy as np
 from ...configs.stand import CHAMBER
 from ...configs.units import ATMOSPHERE
 from .firings import Firing
+from .gentling import beyond_noise, written
 from .health import Dropout
-from .resting import is_plausible_zero, resting_level
+from .resting import is_plausible_zero, level_at_rest, resting_level
 from .runs import list_runs
 from .traces import Trace
 
@@ -51,11 +52,21 @@ def _measure_zeros(trace: Trace, firings: list[Firing], peak: float) -> list[flo
     zeros: list[float | None] = []
     for number, rest in enumerate(_find_rests(trace, firings)):
         level = resting_level(trace.time, trace.values, rest.start, rest.end)
+        if firings and trace.channel == CHAMBER and number in (0, len(firings)):
+            level = _clear_of_ramp(trace, level, step=1 if number == 0 else -1)
         usable = is_plausible_zero(level, peak, trace.stand.repairs.max_offset)
         if usable and 0 < number < len(firings):
             usable = _has_settled(trace, rest, peak)
         zeros.append(level if usable else None)
     return zeros
+
+
+def _clear_of_ramp(trace: Trace, level: float | None, step: int) -> float | None:
+    """The rest at one end of a record that may be trimmed close to its burn, and so hold little but a ramp's foot."""
+    at_end = level_at_rest(trace.time[::step], trace.values[::step])
+    if at_end is None or level is None:
+        return None
+    return at_end if level - at_end > _SETTLED_SHARE * float(trace.values.max()) else level
 
 
 def _find_rests(trace: Trace, firings: list[Firing]) -> list[_Rest]:
@@ -98,10 +109,19 @@ def _subtract_coolant_zero(trace: Trace, zeros: list[float | None], peak: float)
 
 
 def _subtract(trace: Trace, offset: float, first: int, stop: int, peak: float) -> None:
+    if first >= stop:
+        return
+    own_peak = float(trace.values[first:stop].max())
+    lowers_peak = offset > _ROUTINE_PA and own_peak - offset > offset > beyond_noise(trace)
     trace.values[first:stop] -= offset
-    if first < stop and abs(offset) > max(_ROUTINE_SHARE * peak, _ROUTINE_PA):
-        what = f"rests at {offset / 1e5:.3g} bar, taken off"
-        trace.flag("zero_offset", what, trace.time[first], trace.time[stop - 1])
+    what, start, end = f"rests at {offset / 1e5:.3g} bar, taken off", trace.time[first], trace.time[stop - 1]
+    if lowers_peak:
+        what += f": its peak falls from {written(own_peak, 'Pa')} to {written(own_peak - offset, 'Pa')}"
+        if abs(offset - ATMOSPHERE) < _HIGHEST_AMBIENT_PA - ATMOSPHERE:
+            what += '. If it reads absolute pressure, give it a unit like "psia"'
+        trace.flag("zero_offset", what, start, end, "warning")
+    elif abs(offset) > max(_ROUTINE_SHARE * peak, _ROUTINE_PA):
+        trace.flag("zero_offset", what, start, end)
 
 
 def _clip_undershoot(trace: Trace, peak: float) -> None:

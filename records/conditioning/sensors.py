@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...configs import units
+from ...configs.calibration import Bend
 from ...configs.errors import RecordError, closest
 from ...configs.stand import FIXED_CHANNELS, ChannelMapping, Sensor, Stand, channel_conversion
 from ...models.numerics.arrays import Floats
 from ..flags import Flag, Level
 from ..recording import Recording, Signal
 from ..table import Label, find_by_label
+from .calibrating import curve_for, flag_beyond_calibration
 
 # Columns within this share of their peak are one sensor written twice, rounded in two units. By judgement.
 _SAME_READING_SHARE = 0.005
@@ -23,6 +25,8 @@ class Logger:
     recording: Recording
     stand: Stand
     shift: float = 0.0
+    date_bounds: tuple[float, float] | None = None
+    """The earliest and the latest start of the record, in seconds since 1970, by which a calibration is chosen."""
 
 
 @dataclass(frozen=True)
@@ -32,39 +36,70 @@ class MappedSignal:
     channel: str
     signal: Signal
     to_si: units.Conversion
+    bends: tuple[Bend, ...] = ()
 
-    def si_values(self) -> Floats:
-        return self.signal.values * self.to_si.scale + self.to_si.shift
+    def si_values(self, raw: Floats | None = None) -> Floats:
+        """These raw numbers in SI; by default, all of the signal's."""
+        raw = self.signal.values if raw is None else raw
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = raw * self.to_si.scale + self.to_si.shift
+            for bend in self.bends:
+                values += bend.added_slope * np.maximum(raw - bend.raw, 0.0)
+        return values
 
 
-def map_signals(recording: Recording, stand: Stand) -> tuple[list[MappedSignal], list[Flag]]:
+def map_signals(logger: Logger) -> tuple[list[MappedSignal], list[Flag]]:
     """The signal of every sensor that the recording holds. Raises RecordError if a required channel has none."""
     mapped: list[MappedSignal] = []
     flags: list[Flag] = []
-    for name, channel in stand.channels.items():
-        channel_signals, channel_flags = _map_channel(recording, name, channel)
+    for name, channel in logger.stand.channels.items():
+        channel_signals, channel_flags = _map_channel(logger, name, channel)
         mapped += channel_signals
         flags += channel_flags
     return mapped, flags
 
 
-def _map_channel(recording: Recording, name: str, channel: ChannelMapping) -> tuple[list[MappedSignal], list[Flag]]:
-    labelled = [(signal.label, signal) for signal in recording.signals]
+def _map_channel(logger: Logger, name: str, channel: ChannelMapping) -> tuple[list[MappedSignal], list[Flag]]:
+    labelled = [(signal.label, signal) for signal in logger.recording.signals]
     mapped, flags, missing = [], [], []
     for sensor in channel.sensors:
         signals = find_by_label(sensor.column, labelled)
         if not signals:
-            missing.append(_describe_missing(recording, name, sensor))
-            continue
-        chosen = _choose_signal(name, sensor, signals)
-        mapped.append(chosen)
-        flags += _flag_overridden_unit(sensor, chosen)
+            missing.append(_describe_missing(logger.recording, name, sensor))
+        elif sensor.calibration:
+            signal = _choose_raw_signal(name, sensor, signals)
+            curve = curve_for(name, sensor, signal, logger.date_bounds, logger.stand.time.zone)
+            mapped.append(MappedSignal(name, signal, curve.first_line, curve.bends))
+            flags += flag_beyond_calibration(name, signal, curve)
+        else:
+            mapped.append(_choose_signal(name, sensor, signals))
+            flags += _flag_overridden_unit(sensor, mapped[-1])
     if not mapped and not channel.optional:
         raise RecordError(missing[0])
     if len({chosen.to_si.si for chosen in mapped}) > 1:
         raise RecordError(f"the sensors of {name} measure different things, by their units.")
     level: Level = "note" if channel.optional else "warning"
     return mapped, flags + [Flag("missing_column", f"There is {cause}", level, name) for cause in missing]
+
+
+def _choose_raw_signal(channel: str, sensor: Sensor, signals: list[Signal]) -> Signal:
+    """Among columns of one name, the raw one is that whose unit is none of the channel's."""
+    raw = [signal for signal in signals if channel in FIXED_CHANNELS and not _conversion(channel, signal.label.unit)]
+    candidates = raw or signals
+    _check_not_refused(channel, candidates)
+    if len(candidates) > 1:
+        raise _ambiguity_error(channel, sensor, candidates)
+    return candidates[0]
+
+
+def _check_not_refused(channel: str, signals: list[Signal]) -> None:
+    if refused := next((signal for signal in signals if signal.refusal), None):
+        raise RecordError(f'column "{refused.label}", for {channel}, {refused.refusal}.')
+
+
+def _ambiguity_error(channel: str, sensor: Sensor, signals: list[Signal]) -> RecordError:
+    places = " and ".join(_path_or_position(signal.label) for signal in signals)
+    return RecordError(f'columns {places} are all called "{sensor.column}". Give {channel} a position or a path.')
 
 
 def _describe_missing(recording: Recording, channel: str, sensor: Sensor) -> str:
@@ -77,8 +112,7 @@ def _describe_missing(recording: Recording, channel: str, sensor: Sensor) -> str
 def _choose_signal(channel: str, sensor: Sensor, signals: list[Signal]) -> MappedSignal:
     """Among columns of one name, the one whose unit fits. If several do, they must read the same."""
     signals = _prefer_stated_unit(channel, sensor, signals)
-    if refused := next((signal for signal in signals if signal.refusal), None):
-        raise RecordError(f'column "{refused.label}", for {channel}, {refused.refusal}.')
+    _check_not_refused(channel, signals)
     fitting = []
     for signal in signals:
         if to_si := _conversion(channel, sensor.unit or signal.label.unit):
@@ -87,8 +121,7 @@ def _choose_signal(channel: str, sensor: Sensor, signals: list[Signal]) -> Mappe
         raise _unit_error(channel, sensor, signals[0].label)
     chosen, *others = fitting
     if not all(_read_the_same(chosen, other) for other in others):
-        places = " and ".join(_path_or_position(candidate.signal.label) for candidate in fitting)
-        raise RecordError(f'columns {places} are all called "{sensor.column}". Give {channel} a position or a path.')
+        raise _ambiguity_error(channel, sensor, [candidate.signal for candidate in fitting])
     return chosen
 
 
@@ -108,7 +141,8 @@ def _unit_error(channel: str, sensor: Sensor, label: Label) -> RecordError:
     column = f'"{sensor.column}"' if isinstance(sensor.column, str) else sensor.column
     return RecordError(
         f'column "{label}" {cause} {channel}. '
-        f'State it, like {channel} = {{ column = {column}, unit = "{example_unit}" }}.'
+        f'State it, like {channel} = {{ column = {column}, unit = "{example_unit}" }}. '
+        "Raw readings need a calibration."
     )
 
 

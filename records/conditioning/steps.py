@@ -4,24 +4,29 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...configs.stand import CHAMBER
+from ...configs.stand import CHAMBER, Detection
 from ...models.numerics.arrays import Floats
 from ..flags import Flag
 from ..record import Record, RemovedPeak
 from .cleaning import read_traces
 from .completeness import doubt_about_firings, flag_cut_ends
-from .firings import Burn, Firing, find_burns
+from .events import find_event
+from .firings import Burn, Firing
+from .gentling import flag_removals, written
 from .judging import judge_chamber_sensor, judge_pauses, judge_sensor
-from .merging import common_time, merge_channels, worst_reading
+from .merging import common_time, merge_channels
 from .offsets import remove_offset
 from .sensors import Logger
+from .signs import choose_firing_channel, combined_readings, find_burns_in
 from .traces import Trace, live_traces, peak_during
-from .warming import stays_cold
+from .warming import is_unlit_before, stays_cold
 
 # Under this chamber pressure, a wall that stays cold means a cold flow; above it, a dead thermocouple. By judgement.
 _HIGHEST_COLD_FLOW_PA = 1e6
 # Until offsets are removed, the median of this many first samples serves as the zero of chamber pressure.
 _ROUGH_ZERO_SAMPLES = 5
+# A thermometer is tried on this many of the burns that follow, which keeps a record of many quick.
+_MOST_LATER_BURNS = 3
 
 
 def condition(loggers: list[Logger]) -> Record:
@@ -30,63 +35,93 @@ def condition(loggers: list[Logger]) -> Record:
     chambers = [trace for trace in traces if trace.channel == CHAMBER]
     for trace in chambers:
         judge_chamber_sensor(trace, traces)
-    firings, firing_flags = _find_firings(live_traces(chambers), traces)
+    rules = loggers[0].stand.firing
+    firing_channel = choose_firing_channel(traces, rules)
+    signs = [trace for trace in live_traces(traces) if trace.channel == firing_channel]
+    firings, firing_flags = _find_firings(signs, traces, rules)
+    is_cold_flow = any(flag.code == "cold_flow" for flag in firing_flags)
+    event = find_event(traces, firing_channel, rules) if firing_channel and not firings and not is_cold_flow else None
 
-    for trace in traces:
-        if trace.channel != CHAMBER:
-            judge_sensor(trace, firings, has_chamber=bool(chambers))
-        if not trace.dead and trace.channel in (CHAMBER, "coolant_pressure"):
-            remove_offset(trace, firings)
-    for trace in live_traces(chambers):
+    for trace in live_traces(traces):
+        flag_removals(trace, firings, shows_firings=trace.channel == firing_channel)
+    removed_peaks = [peak for trace in traces for peak in _judge_and_zero(trace, firings, firing_channel, rules)]
+    for trace in live_traces(signs):
         judge_pauses(trace, traces, firings)
 
-    record = _merge_into_record(traces, firings, zero)
+    record = replace(_merge_into_record(traces, firings, zero), firing_channel=firing_channel)
     sensor_flags = [flag for trace in traces for flag in trace.flags]
-    flags = reading_flags + firing_flags + sensor_flags + flag_cut_ends(record)
+    flags = reading_flags + firing_flags + sensor_flags + flag_cut_ends(record) + ([event.flag] if event else [])
     doubt = doubt_about_firings(record)
     if doubt:
-        flags.append(Flag("firings_unknown", f"Firings may have been missed: {doubt}.", "warning", CHAMBER))
-    return replace(record, doubt=doubt, flags=tuple(flags))
+        flags.append(Flag("firings_unknown", f"Firings may have been missed: {doubt}.", "warning", firing_channel))
+    unexplained = event.description if event and not event.is_explained else None
+    return replace(
+        record, doubt=doubt, flags=tuple(flags), removed_peaks=tuple(removed_peaks), unexplained_event=unexplained
+    )
 
 
-def _find_firings(chambers: list[Trace], traces: list[Trace]) -> tuple[list[Firing], list[Flag]]:
-    """The burns that the live chamber pressures show, less the cold flows."""
-    if not chambers:
+def _judge_and_zero(
+    trace: Trace, firings: list[Firing], firing_channel: str | None, rules: Detection
+) -> list[RemovedPeak]:
+    """Judge a sensor by the firings, and take off its offset. Returns its spikes, from the same zero."""
+    if trace.channel != CHAMBER:
+        # A flat chamber pressure has been judged, and a stated channel may be a valve's state. A flat thrust is stuck.
+        judge_sensor(trace, firings, firings_are_known=firing_channel in (CHAMBER, rules.stated_channel or CHAMBER))
+    if trace.dead:
+        return []
+    spikes = [removal for removal in trace.removals if removal.code in ("spike", "absurd_edge")]
+    moments = np.array([spike.time for spike in spikes])
+    heights = np.array([spike.reading for spike in spikes]) - trace.values_at(moments)
+    if trace.channel in (CHAMBER, "coolant_pressure"):
+        remove_offset(trace, firings)
+    readings = trace.values_at(moments) + heights
+    return [RemovedPeak(trace.channel, *peak) for peak in zip(moments.tolist(), readings.tolist(), strict=True)]
+
+
+def _find_firings(signs: list[Trace], traces: list[Trace], rules: Detection) -> tuple[list[Firing], list[Flag]]:
+    """The burns that these live sensors show, less the cold flows."""
+    if not signs:
         return [], []
-    time = common_time(chambers)
-    # Not the plain maximum: a sensor that froze high must not keep a firing going after the others have seen it end.
-    pressure = worst_reading(chambers, time, lowest=False) if len(chambers) > 1 else chambers[0].values
-    burns, flags = find_burns(time, pressure, chambers[0].stand.firing)
+    burns, flags = find_burns_in(signs, rules)
+    time, readings = combined_readings(signs)
+    candidates = [_as_firing(burn, time) for burn in burns]
+    if signs[0].channel != CHAMBER:
+        message = f"Firings are found in {signs[0].channel}, and not in chamber pressure."
+        return candidates, [*flags, Flag("firings_from", message, channel=signs[0].channel)]
+    candidates = [_with_rough_peak(firing, time, readings) for firing in candidates]
     firings = []
-    for burn in burns:
-        firing = _as_firing(burn, time, pressure)
-        if not firing.cut and firing.peak_pa < _HIGHEST_COLD_FLOW_PA and stays_cold(traces, firing):
-            message = "Chamber pressure rises but the wall does not warm: taken as a cold flow, and no firing."
-            flags.append(Flag("cold_flow", message, "warning", CHAMBER, burn.start_s, burn.end_s))
+    for place, firing in enumerate(candidates):
+        if _is_cold_flow(firing, candidates[place + 1 : place + 1 + _MOST_LATER_BURNS], traces):
+            message = (
+                f"Chamber pressure rises to {written(firing.peak_pa, 'Pa')} for {firing.duration:.3g} s, but the wall "
+                "does not warm: taken as a cold flow, so that this start is not booked."
+            )
+            flags.append(Flag("cold_flow", message, "warning", CHAMBER, firing.start_s, firing.end_s))
         else:
             firings.append(firing)
     return firings, flags
 
 
-def _as_firing(burn: Burn, time: Floats, pressure: Floats) -> Firing:
-    """A firing with a rough peak, good enough to judge sensors by. `_merge_into_record` gives the final one."""
-    cut = bool(burn.start_s <= time[0] or burn.end_s >= time[-1])
-    firing = Firing(burn.start_s, burn.end_s, 0.0, cut)
-    rough_zero = 0.0 if cut else float(np.median(pressure[:_ROUGH_ZERO_SAMPLES]))
+def _is_cold_flow(burn: Firing, later: list[Firing], traces: list[Trace]) -> bool:
+    if burn.cut or burn.peak_pa >= _HIGHEST_COLD_FLOW_PA:
+        return False
+    return stays_cold(traces, burn) or is_unlit_before(traces, burn, later)
+
+
+def _as_firing(burn: Burn, time: Floats) -> Firing:
+    return Firing(burn.start_s, burn.end_s, 0.0, cut=bool(burn.start_s <= time[0] or burn.end_s >= time[-1]))
+
+
+def _with_rough_peak(firing: Firing, time: Floats, pressure: Floats) -> Firing:
+    """A peak that is good enough to judge sensors by. `_merge_into_record` gives the final one."""
+    before = pressure[: min(_ROUGH_ZERO_SAMPLES, int(np.searchsorted(time, firing.start_s)))]
+    rough_zero = float(np.median(before)) if before.size and not firing.cut else 0.0
     return replace(firing, peak_pa=peak_during(time, pressure, firing) - rough_zero)
 
 
 def _merge_into_record(traces: list[Trace], firings: list[Firing], zero: float) -> Record:
     time = common_time(traces)
     channels = merge_channels(traces, time, firings)
-    firings = [replace(firing, peak_pa=peak_during(time, channels[CHAMBER].values, firing)) for firing in firings]
-    removed = [peak for trace in live_traces(traces) for peak in _removed_peaks(trace)]
-    return Record(time, channels, firings, zero, removed_peaks=tuple(removed))
-
-
-def _removed_peaks(trace: Trace) -> list[RemovedPeak]:
-    if not trace.spike_heights:
-        return []
-    moments, heights = np.array(list(trace.spike_heights.items())).T
-    values = trace.values_at(moments) + heights
-    return [RemovedPeak(trace.channel, *peak) for peak in zip(moments.tolist(), values.tolist(), strict=True)]
+    if CHAMBER in channels:
+        firings = [replace(firing, peak_pa=peak_during(time, channels[CHAMBER].values, firing)) for firing in firings]
+    return Record(time, channels, firings, zero)

@@ -3,6 +3,8 @@
 The thresholds are engineering judgements, not measurements.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...configs.stand import HOT_WALL
@@ -13,6 +15,9 @@ from .traces import Trace, live_traces, peak_during
 CLEAR_CHANGE_K = 10.0
 # Under half of that, it has not changed at all.
 NO_CHANGE_K = CLEAR_CHANGE_K / 2
+# Heat may reach a thermocouple that is buried in the wall as late as this after shutdown.
+SOAK_BACK_S = 60.0
+WALL_CHANNELS = (HOT_WALL, "cold_wall_temperature", "closeout_temperature")
 # Warming is measured from this long before ignition, as the clocks of two loggers may differ.
 _LEAD_S = 1
 # A stretch of this many samples is averaged in pieces, so that its noise does not pass for warming.
@@ -39,6 +44,41 @@ def stays_cold(traces: list[Trace], firing: Firing) -> bool:
         return False
     # A lone thermometer that does not warm might be dead, unless it is seen to cool.
     return len(thermometers) > 1 or _has_cooled(walls[0], firing)
+
+
+def is_unlit_before(traces: list[Trace], burn: Firing, later: list[Firing]) -> bool:
+    """Whether a thermometer that clearly warms in a later burn does not respond to this one, though it should have.
+
+    An earlier burn would prove nothing, as the thermometer may have come loose since.
+    """
+    thermometers = [trace for trace in live_traces(traces) if _is_working_thermometer(trace, burn)]
+    if not later or any(_shows_flame(trace, burn) for trace in thermometers):
+        return False
+    # Heat that arrives late must not be put down to the next burn.
+    lag = min(later[0].start_s - burn.end_s, SOAK_BACK_S)
+    for trace in thermometers:
+        if trace.dropouts or measure_warming(trace, burn, lag) >= NO_CHANGE_K / 2:
+            continue
+        if any(_expected_warming(trace, burn, lit) > CLEAR_CHANGE_K for lit in later):
+            return True
+    return False
+
+
+def _expected_warming(trace: Trace, burn: Firing, lit: Firing) -> float:
+    """That in as many first seconds of a burn that was lit, scaled down in proportion to pressure."""
+    if lit.peak_pa <= 0 or lit.start_s >= trace.time[-1]:
+        return 0.0
+    as_long = replace(lit, end_s=lit.start_s + min(burn.duration, lit.duration))
+    if not _shows_flame(trace, as_long):
+        return 0.0
+    return measure_warming(trace, as_long, seconds_after=0.0) * min(burn.peak_pa / lit.peak_pa, 1.0)
+
+
+def walls_stay_cold(traces: list[Trace], event: Firing) -> bool:
+    """Whether the wall has a working thermometer, and none shows a flame in an event or soon after it."""
+    walls = [trace for trace in live_traces(traces) if trace.channel in WALL_CHANNELS and not trace.is_flat()]
+    with_soak_back = replace(event, end_s=event.end_s + SOAK_BACK_S)
+    return bool(walls) and not any(_shows_flame(trace, with_soak_back) for trace in walls)
 
 
 def _is_working_thermometer(trace: Trace, firing: Firing) -> bool:

@@ -78,7 +78,6 @@ def test_a_unit_in_the_fleet_wins_and_is_flagged(tmp_path, plain):
         (stamps("03/04/2026 %H:%M:%S.%f"), 'swapped in "03/04/2026".*date_order'),
         (lines("time (s);PC (psi)", "0;0", "1;500", "2;5,000", "3;0"), '"5,000" could be.*decimal'),
         (lines(HEADER, *(row.replace(".", ",") for row in ROWS)), "commas both between fields"),
-        (lines(HEADER, *ROWS, *ROWS), "runs back by 42 s at data row 212"),
         (with_time("time (s)", ["0"] * len(ROWS)), "same time in every row"),
         (stamps("26/03/14 %H:%M:%S.%f"), '"dmy" or "ymd"'),
         (stamps("%Y-%m-%d %H:%M"), "whole minutes"),

@@ -1,0 +1,93 @@
+"""Flags for what the repairs took off a trace. One that makes a firing gentler is a warning, with before and after.
+
+The thresholds are engineering judgements, not measurements.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ...configs.stand import FIXED_CHANNELS
+from .firings import Firing
+from .traces import Removal, Trace
+
+# A peak falls by more than noise if by this many standard deviations, and by this share of the sensor's range.
+_NOISE_DEVIATIONS = 6
+_NOISE_SHARE = 0.02
+
+_WHAT = {
+    "spike": "has a spike of {} sample(s), removed",
+    "absurd_edge": "has {} absurd sample(s) at one end, replaced",
+    "rail": "has {} reading(s) at a rail, left out",
+    "wild_stamps": "has {} row(s) without a sound time, left out",
+}
+# The others have a flag already, for their hole or for their rows.
+_NOTED = ("spike", "absurd_edge")
+
+
+def written(value: float, si: str) -> str:
+    """A reading for a message."""
+    return f"{value / 1e5:.4g} bar" if si == "Pa" else f"{value:.4g} {si}".strip()
+
+
+def beyond_noise(trace: Trace) -> float:
+    """The least change in a trace's peak that is more than noise."""
+    return max(_NOISE_DEVIATIONS * trace.noise(), _NOISE_SHARE * float(np.ptp(trace.values)))
+
+
+def flag_removals(trace: Trace, firings: list[Firing], shows_firings: bool) -> None:
+    """`shows_firings` says that the firings were found in this trace."""
+    if not trace.removals:
+        return
+    halfway = [(before.end_s + after.start_s) / 2 for before, after in pairwise(firings)]
+    bounds = [0, *np.searchsorted(trace.time, halfway).tolist(), trace.time.size]
+    windows = [trace.values[min(first, trace.time.size - 1) : stop + 1] for first, stop in pairwise(bounds)]
+    extremes = [(float(window.min()), float(window.max())) for window in windows]
+    noise = beyond_noise(trace)
+    burn_level = _least_burn_level(trace) if shows_firings else np.inf
+    for removal in trace.removals:
+        own_extremes = extremes[int(np.searchsorted(halfway, removal.time))]
+        effects = [_lowered_peak(trace, removal, *own_extremes, noise)]
+        if removal.reading > burn_level:
+            effects.append(_lost_burning(trace, removal, firings))
+        what = _WHAT[removal.code].format(removal.samples)
+        if effect := " and ".join(filter(None, effects)):
+            trace.flag(removal.code, f"{what}: {effect}", removal.start, removal.end, "warning")
+        elif removal.code in _NOTED:
+            trace.flag(removal.code, what, removal.start, removal.end)
+
+
+def _lowered_peak(trace: Trace, removal: Removal, lowest: float, highest: float, noise: float) -> str | None:
+    """A channel of the user's own, such as a stress, is a load in either direction."""
+    reading, low_is_worst = removal.reading, trace.stand.worst_is_lowest(trace.channel)
+    is_reversed_load = trace.channel not in FIXED_CHANNELS and reading < 0
+    if not low_is_worst and reading > highest + noise:
+        return f"its peak falls from {written(reading, trace.si)} to {written(highest, trace.si)}"
+    if (low_is_worst or is_reversed_load) and reading < lowest - noise:
+        return f"its lowest reading rises from {written(reading, trace.si)} to {written(lowest, trace.si)}"
+    return None
+
+
+def _least_burn_level(trace: Trace) -> float:
+    rules = trace.stand.firing
+    if rules.threshold is not None and trace.channel == rules.stated_channel:
+        return rules.threshold_in_si()[0]
+    rest = float(np.quantile(trace.values, _NOISE_SHARE))
+    least_rise = rules.min_pressure if trace.si == "Pa" else beyond_noise(trace)
+    return rest + max(least_rise, rules.min_share * (float(trace.values.max()) - rest))
+
+
+def _lost_burning(trace: Trace, removal: Removal, firings: list[Firing]) -> str | None:
+    """What readings at a burn's level would have added, had they been kept."""
+    rules = trace.stand.firing
+    if removal.code not in _NOTED or any(own.start_s <= removal.time <= own.end_s for own in firings):
+        return None
+    for firing in firings:
+        if firing.start_s - rules.min_gap < removal.end and removal.start < firing.end_s + rules.min_gap:
+            longer = max(firing.end_s, removal.end) - min(firing.start_s, removal.start)
+            return f"the burn falls from {longer:.3g} s to {firing.duration:.3g} s"
+    place = int(np.clip(np.searchsorted(trace.time, removal.time), 1, trace.time.size - 1))
+    step = trace.time[place] - trace.time[place - 1]
+    if removal.end - removal.start + step >= rules.min_duration:
+        return f"the starts fall from {len(firings) + 1} to {len(firings)}"
+    return None

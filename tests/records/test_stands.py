@@ -1,0 +1,203 @@
+"""What a stand can say of its sensors and its firings, and what becomes of a stand that is blind to them."""
+
+import numpy as np
+import pytest
+
+from enginelife import api
+from tests.support.fleets import DESIGN, PART, STAND, column, flag_codes, make_fleet, parts, quick_track, tracked
+from tests.support.records import PSI, burn, conditioned, csv_text, stamped, write
+
+TIME = np.arange(0, 30, 0.02)
+ON = np.interp(TIME, [10, 10.1, 16, 16.1], [0, 1, 1, 0])
+NOISE = np.random.default_rng(0).normal(0, 1, TIME.size)
+VOLTS = {"time (s)": TIME, "PC": 0.5 + 2 * ON + 0.002 * NOISE}
+POINTS = '[[0.5, "0 psi"], [4.5, "1000 psi"]]'
+SWAPPED = f'[{{ points = {POINTS} }}, {{ from = 2026-03-01T12:00:00, points = [[0.5, "0 psi"], [4.5, "2000 psi"]] }}]'
+
+
+def fleet(channels, more=""):
+    return (
+        f'[stands.s]\nfiles = "*"\n{more}\n[stands.s.channels]\n{channels}\n[designs.mcc.limits]\nstarts = 20\n{PART}'
+    )
+
+
+def calibrated(calibration, more=""):
+    return fleet(f'chamber_pressure = {{ column = "PC", calibration = {calibration}{more} }}')
+
+
+def peaks_psi(folder):
+    return [peak / PSI for peak in column(folder, "select peak_chamber_pressure_pa from firings order by record")]
+
+
+@pytest.mark.parametrize(
+    ("points", "psi"),
+    [
+        (POINTS, 500),
+        ('[[4.5, "68.9476 bar"], [0.5, "0 psi"]]', 500),
+        ('[[0.5, "14.696 psia"], [1.5, "100 psi"], [2, "200 psi"], [4.5, "1200 psi"]]', 400),
+    ],
+)
+def test_a_calibration_gives_firings_and_samples_in_si(tmp_path, points, psi):
+    assert tracked(tmp_path, calibrated(points), {"E1/a.csv": VOLTS})["P1"]["warnings"] == 0
+    assert peaks_psi(tmp_path) == [pytest.approx(psi, rel=0.01)]
+    assert column(tmp_path, "select max(value) from samples") == [pytest.approx(psi * PSI, rel=0.01)]
+
+
+def test_mending_a_calibration_reads_no_file_again(tmp_path):
+    tracked(tmp_path, calibrated(POINTS), {"E1/a.csv": VOLTS})
+    (tmp_path / "records/E1/a.csv").unlink()
+    tracked(tmp_path, calibrated(POINTS.replace("1000", "3000")))
+    assert peaks_psi(tmp_path) == [pytest.approx(1500, rel=0.01)]
+
+
+def test_raw_units_are_converted_and_readings_beyond_the_points_are_warned_of(tmp_path):
+    millivolts = {"time (s)": TIME, "PC (mV)": 1000 * VOLTS["PC"]}
+    tracked(tmp_path, calibrated('[[0.5, "0 psi"], [1.5, "250 psi"]]', ', unit = "V"'), {"E1/a.csv": millivolts})
+    assert peaks_psi(tmp_path) == [pytest.approx(500, rel=0.01)] and "beyond_calibration" in flag_codes(tmp_path)
+
+
+def test_a_calibration_changes_on_a_date_from_stamps_name_or_correction(tmp_path):
+    other = VOLTS | {"PC": VOLTS["PC"][::-1]}
+    records = {"E1/a.csv": stamped(VOLTS, "2026-03-01T11:00:00"), "E1/b_2026-03-02.csv": VOLTS, "E1/c.csv": other}
+    assert "has no date" in tracked(tmp_path, calibrated(SWAPPED), records)["P1"]["reason"]
+    corrected = calibrated(SWAPPED) + '[records."E1/c.csv"]\nreason = "from the log book"\ndate = '
+    assert "changed that day" in tracked(tmp_path, corrected + "2026-03-01")["P1"]["reason"]
+    assert tracked(tmp_path, corrected + "2026-03-01T13:00:00")["P1"]["status"] == "ok"
+    assert peaks_psi(tmp_path) == pytest.approx([500, 1000, 1000], rel=0.01)
+    (firing,) = api.inspect("E1/c.csv", fleet=tmp_path)["firings"]
+    assert firing["peak_chamber_pressure_pa"] == pytest.approx(1000 * PSI, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("config", "cause"),
+    [
+        (calibrated('[[0.5, "0 psi"]]'), "two or more pairs"),
+        (calibrated("[[0.5, 0], [4.5, 1000]]"), "two or more pairs"),
+        (calibrated('[[0.5, "0"], [4.5, "1000"]]'), "not a unit"),
+        (calibrated('[[0.5, "0 K"], [4.5, "1000 K"]]'), "not a unit of pressure"),
+        (calibrated('[[0.5, "0 psi"], [0.5, "9 psi"]]'), "one raw number twice"),
+        (calibrated('[[0, "0 psi"], [1, "9 psi"], [2, "5 psi"]]'), "rise all the way"),
+        (calibrated(f"[{{ points = {POINTS} }}, {{ points = {POINTS} }}]"), "from the same time"),
+        (fleet('chamber_pressure = { column = 2, unti = "bar" }'), 'unknown key "unti"'),
+        (fleet("chamber_pressure = []"), "at least 1"),
+        (fleet('chamber_pressure = "PC"').replace('"*"', "3"), "files: must be text"),
+        (fleet('chamber_pressure = "PC"').replace('"*"', '["*", 3]'), r"files\[2\]: must be text"),
+        (fleet('valve = "V"', 'firing.channel = "valve"'), "needs a threshold"),
+        (fleet('valve = "V"', 'firing = { channel = "valv", threshold = 0.5 }'), 'no channel "valv".*"valve"'),
+        (fleet('valve = "V"', 'firing = { channel = "valve", threshold = "high" }'), "not a number"),
+    ],
+)
+def test_a_bad_stand_gets_one_clear_line(tmp_path, config, cause):
+    with pytest.raises(api.ConfigError, match=cause) as raised:
+        quick_track(make_fleet(tmp_path, config))
+    assert len(str(raised.value).splitlines()) == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "readings", "firing"),
+    [
+        ("F (N)", 900 * ON + 15 + NOISE, ""),
+        ("F (lbf)", 2000 - 200 * ON + NOISE, ""),
+        ("F (kg)", 30 * ON + 50 + NOISE / 10, ""),
+        ("F (kN)", 0.9 * ON + NOISE / 1000, 'firing.threshold = "100 lbf"'),
+        ("F (V)", 1.0 * (ON > 0.5), 'firing = { channel = "thrust", threshold = "500 mV" }'),
+    ],
+)
+def test_firings_without_a_chamber_pressure(tmp_path, header, readings, firing):
+    records = {
+        "E1/a.csv": {"time (s)": TIME, header: readings},
+        "E1/idle.csv": {"time (s)": TIME, header: readings[0] + NOISE / 1000},
+    }
+    part = tracked(tmp_path, fleet('thrust = "F"', firing), records)["P1"]
+    assert (part["status"], part["firings"], part["hot_time_s"]) == ("ok", 1, pytest.approx(6, abs=0.1))
+    assert column(tmp_path, "select peak_chamber_pressure_pa from firings") == [None]
+
+
+def test_thrust_stands_in_for_a_dead_chamber_pressure_but_not_for_the_methods_that_need_it(tmp_path):
+    record = burn(20)
+    record |= {"F (N)": record["PC (psi)"], "PC (psi)": 0 * record["PC (psi)"]}
+    valve = '[designs.valve.limits]\nstarts = 9\n[parts.V]\ndesign = "valve"\nengine = "E1"\n'
+    make_fleet(
+        tmp_path,
+        f'{STAND}thrust = "F"\n{DESIGN}{PART}{valve}[missions.m]\nburns = [{{ duration = "50 s" }}]',
+        {"E1/a.csv": record},
+    )
+    quick_track(tmp_path, report=True)
+    assert {name: (row["status"], row["firings"]) for name, row in parts(tmp_path).items()} == {
+        "P1": ("incomplete", 1),
+        "V": ("ok", 1),
+    }
+    assert [row["may_fly"] for row in api.forecast(tmp_path, mission="m")] == [False, True]
+
+
+def test_a_firing_in_a_thrust_log_and_in_a_pressure_log_is_booked_once(tmp_path):
+    config = '[stands.cell]\nfiles = "*b.csv"\nchannels.thrust = "F"\n' + calibrated(POINTS)
+    records = {"E1/a.csv": VOLTS, "E1/b.csv": {"time (s)": TIME, "F (N)": 900 * ON + NOISE}}
+    tracked(tmp_path, config, {name: stamped(columns, "2026-03-01T11:00:00") for name, columns in records.items()})
+    assert peaks_psi(tmp_path) == [pytest.approx(500, rel=0.01)]
+
+
+AS_BAR = 'chamber_pressure = { column = "PC", unit = "bar" }'
+
+
+@pytest.mark.parametrize(
+    ("columns", "more"),
+    [
+        (VOLTS, ""),
+        (VOLTS, 'firing.min_pressure = "8 bar"'),
+        (VOLTS | {"PC": 0.5 - 2 * ON}, ""),
+        (VOLTS | {"PC": np.where(TIME > 10, 2.5, 0.5) + 0.002 * NOISE}, ""),
+        (VOLTS | {"PC": 50 * ON + 0.01 * NOISE}, 'time.unit = "ms"'),
+    ],
+)
+def test_a_stand_that_has_never_found_a_firing_is_not_believed(tmp_path, columns, more):
+    part = tracked(tmp_path, fleet(AS_BAR, more), {"E1/a.csv": columns})["P1"]
+    assert (part["status"], part["firings"]) == ("incomplete", 0) and "never found a firing" in part["reason"]
+    excluded = fleet(AS_BAR, more) + '[records."E1/a.csv"]\nexclude = "a purge"'
+    assert tracked(tmp_path, excluded)["P1"]["status"] == "ok"
+
+
+def test_once_a_stand_has_found_a_firing_an_unbooked_event_is_a_warning(tmp_path):
+    part = tracked(tmp_path, fleet(AS_BAR), {"E1/a.csv": VOLTS, "E2/b.csv": VOLTS | {"PC": 50 * ON + NOISE / 9}})["P1"]
+    assert part["status"] == "ok"
+    assert column(tmp_path, "select level from flags where code = 'unbooked_event'") == ["warning"]
+
+
+SMOOTH_NOISE = np.convolve(np.random.default_rng(1).normal(0, 1, TIME.size + 39), np.hanning(40), "valid")
+
+
+@pytest.mark.parametrize(
+    ("columns", "channel", "more"),
+    [
+        ({"PC": 0.01 * NOISE}, "", ""),
+        ({"PC": 0.01 * SMOOTH_NOISE}, "", ""),
+        ({"PC": 0.01 * np.round(NOISE / 3)}, "", ""),
+        ({"PC": 0.001 * NOISE + TIME / 100}, "", ""),
+        ({"PC": 0.01 * NOISE, "P (bar)": 80 * ON}, 'coolant_pressure = "P"', ""),
+        ({"PC": VOLTS["PC"], "T (K)": 290 - 150 * ON + NOISE / 9}, 'cold_wall_temperature = "T"', ""),
+        ({"PC": 12 * ON + 0.01 * NOISE}, "", 'firing.min_pressure = "30 bar"'),
+    ],
+)
+def test_quiet_records_and_ordinary_cold_flows_stop_no_fleet(tmp_path, columns, channel, more):
+    part = tracked(tmp_path, fleet(f"{AS_BAR}\n{channel}", more), {"E1/a.csv": {"time (s)": TIME} | columns})["P1"]
+    assert (part["status"], part["firings"]) == ("ok", 0)
+
+
+@pytest.mark.parametrize("kept", [slice(None), slice(490, 815)])
+def test_a_clock_that_starts_again_gives_stretches_of_one_record(tmp_path, kept):
+    text = csv_text({"time (s)": TIME[kept], "PC (bar)": (50 * ON + NOISE / 9)[kept]})
+    record = conditioned(write(tmp_path / "a.csv", text * 3))
+    assert [firing.duration for firing in record.firings] == pytest.approx([6.08] * 3, abs=0.03)
+    assert [flag.code for flag in record.flags if flag.level == "warning"] == ["clock_restart"]
+
+
+def test_a_clock_that_wraps_in_mid_burn_and_channels_with_their_own_times(tmp_path):
+    slow = TIME[::25]
+    rows = [(second, "PC", bar, "bar") for second, bar in zip(TIME, 50 * ON + NOISE / 9, strict=True)]
+    rows += [(second + 0.2, "T", 300 + second + 0.2, "K") for second in slow]
+    text = "time (s),channel,value,unit\n" + "".join(
+        f"{t % 13:.2f},{n},{x:.3f},{u}\n" for t, n, x, u in sorted(rows)[:1300]
+    )
+    record = conditioned(write(tmp_path / "a.csv", text), channels={"chamber_pressure": "PC", "casing": "T"})
+    assert [(firing.start_s, firing.end_s) for firing in record.firings] == [pytest.approx((10, 16.1), abs=0.03)]
+    assert np.interp(20, record.time, record.channels["casing"].values) == pytest.approx(320, abs=0.01)
