@@ -37,10 +37,10 @@ def _print_description(file: dict[str, Any], system: str) -> None:
     say()
     if file["firings"]:
         print_rows(file["firings"], system)
-    elif any(column["channel"] == "chamber_pressure" for column in file["channels"]):
+    elif file["firing_channel"]:
         say("No firing.")
     else:
-        say("No column is taken as chamber pressure, so no firing was looked for.")
+        say("No column is taken as chamber pressure or thrust, so no firing was looked for.")
     guesses = [{"level": "guess", "message": guess} for guess in file["guesses"]]
     print_flags(guesses + file["flags"])
 

@@ -5,20 +5,24 @@ import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
+from ...configs import units
 from ...configs.errors import RecordError
 from ...configs.stand import CHAMBER, FIXED_CHANNELS, path_pattern
+from ..clocks.dates import clock_was_set
 from ..reader import is_record
-from .guessing import Guess, guess_stand
+from .guessing import NO_CHAMBER, Guess, guess_stand, unique_name
+from .pairing import Period, overlap_in_time, pair_by_names
 
 # Past this many files, one of each shape of name is read for all that are named like it.
 _MOST_FILES_READ = 200
 # A draft stays readable by listing no more engines and columns than these.
 _MOST_ENGINES = 50
 _MOST_COLUMNS = 80
+_MOST_OWN_CHANNELS = 8
 _COMMENT_WIDTH = 116
 _TEMPLATE = """
 # Designs and parts are yours to state: nothing in the records tells them. Take the # off what applies, and put in
@@ -66,6 +70,12 @@ class _Stand:
 
     guess: Guess
     files: list[str]
+    periods: dict[str, Period] = field(default_factory=dict)
+    """Of those files that were read and have timestamps."""
+    name: str = ""
+    pattern: str | None = None
+    """One that pairs its files with another stand's."""
+    joining: list["_GuessedSetting"] = field(default_factory=list)
 
 
 class _GuessedSetting(NamedTuple):
@@ -84,12 +94,17 @@ def draft_fleet(name: str, files: Mapping[str, Path]) -> Draft:
         "# Drafted from the files. Check every line marked GUESS before you rely on a result.",
         f"name = {_toml(name)}",
     ]
-    guesses = []
     for number, stand in enumerate(stands, 1):
-        stand_name = f"stand-{number}"
-        lines += _stand_lines(stand_name, stand, other_files=set(files) - set(stand.files))
-        for setting in _clock_settings(stand.guess) + _channel_settings(stand.guess):
-            guesses.append(f"{stand_name}: {setting.key} = {_toml(setting.value)}: {setting.reason}")
+        stand.name = f"stand-{number}"
+    for stand in sorted(stands, key=lambda stand: _merit(stand.guess), reverse=True):
+        _guess_join(stand, stands, set(files))
+    guesses = []
+    # The first stand that matches a file reads it, and a second logger's pattern is the narrower.
+    for stand in sorted(stands, key=lambda stand: not stand.joining):
+        lines += _stand_lines(stand, other_files=set(files) - set(stand.files))
+        for setting in _stand_settings(stand) + _channel_settings(stand):
+            guesses.append(f"{stand.name}: {setting.key} = {_toml(setting.value)}: {setting.reason}")
+        guesses += [f"{stand.name}: {doubt}" for doubt in _doubts(stand)]
     lines += [f"\n# Not read: {_comment(file)}: {_comment(reason)}" for file, reason in unread.items()]
     lines.append(_TEMPLATE.rstrip())
     for engine in sorted({file.partition("/")[0] for file in files})[:_MOST_ENGINES]:
@@ -110,10 +125,37 @@ def _sort_into_stands(files: Mapping[str, Path]) -> tuple[list[_Stand], dict[str
         columns = tuple(str(signal.label) for signal in guess.recording.signals)
         stand = stands.setdefault((columns, json.dumps(guess.clock)), _Stand(guess, []))
         stand.files += alike
+        if (origin := guess.recording.origin) is not None and clock_was_set(origin):
+            first, last = guess.recording.span()
+            stand.periods[alike[0]] = origin + first, origin + last
         # A file with no firing may not show which column is chamber pressure; a later one may.
-        if CHAMBER not in stand.guess.channels:
+        if _merit(guess) > _merit(stand.guess):
             stand.guess = guess
     return list(stands.values()), unread
+
+
+def _merit(guess: Guess) -> tuple[bool, bool]:
+    return CHAMBER in guess.channels, guess.shows_firings
+
+
+def _guess_join(second: _Stand, stands: list[_Stand], all_files: set[str]) -> None:
+    """A stand's files may belong to the records of one that shows firings better."""
+    for main in stands:
+        if _merit(main.guess) <= _merit(second.guess) or main.joining:
+            continue
+        paired = {file for own in stands if own.joining for file in own.files}
+        patterns = pair_by_names(main.files, second.files, all_files - paired - {*main.files, *second.files})
+        if patterns and main.pattern in (None, patterns.main):
+            main.pattern, second.pattern = patterns
+            reason = "its files are named for the same tests"
+        elif overlap_in_time(main.periods, second.periods):
+            reason = "its files overlap that stand's in time"
+        else:
+            continue
+        second.joining = [_GuessedSetting("joins", main.name, reason)]
+        if main.guess.recording.origin is None or second.guess.recording.origin is None:
+            second.joining.append(_GuessedSetting("offset", "0 s", "as if both loggers' clocks started together"))
+        return
 
 
 def _group_by_name(files: Mapping[str, Path]) -> list[list[str]]:
@@ -126,23 +168,39 @@ def _group_by_name(files: Mapping[str, Path]) -> list[list[str]]:
     return list(groups.values())
 
 
-def _clock_settings(guess: Guess) -> list[_GuessedSetting]:
-    return [_GuessedSetting("time", guess.clock, guess.reasons["time"])] if guess.clock else []
+def _stand_settings(stand: _Stand) -> list[_GuessedSetting]:
+    guess = stand.guess
+    settings = [_GuessedSetting("time", guess.clock, guess.reasons["time"])] if guess.clock else []
+    if guess.firing and not stand.joining:
+        settings.append(_GuessedSetting("firing", guess.firing, guess.reasons["firing"]))
+    return settings + stand.joining
 
 
-def _channel_settings(guess: Guess) -> list[_GuessedSetting]:
-    """A stand must have a channel, so one is named even where nothing could be guessed."""
-    if not guess.channels:
-        first = guess.recording.signals[0].label
-        reason = "no column looks like it; this is merely the first"
-        return [_GuessedSetting(CHAMBER, first.header or first.position, reason)]
-    return [
-        _GuessedSetting(channel, sensor if "unit" in sensor else sensor["column"], guess.reasons[channel])
-        for channel, sensor in guess.channels.items()
-    ]
+def _channel_settings(stand: _Stand) -> list[_GuessedSetting]:
+    """A stand must have a channel. Where none could be guessed, its first columns become channels of their own."""
+    guess = stand.guess
+    if guess.channels:
+        return [
+            _GuessedSetting(channel, sensor if "unit" in sensor else sensor["column"], guess.reasons[channel])
+            for channel, sensor in guess.channels.items()
+        ]
+    settings = []
+    for signal in [own for own in guess.recording.signals if not own.refusal][:_MOST_OWN_CHANNELS]:
+        column, unit = unique_name(signal, guess.recording), signal.label.unit
+        sensor = column if unit and units.is_unit(unit) else {"column": column, "unit": "1"}
+        channel = f"{stand.name.replace('-', '_')}_column_{signal.label.position}"
+        settings.append(
+            _GuessedSetting(channel, sensor, "cannot tell what it measures; rename it if a method needs it")
+        )
+    return settings
 
 
-def _stand_lines(name: str, stand: _Stand, other_files: set[str]) -> list[str]:
+def _doubts(stand: _Stand) -> list[str]:
+    """A second logger is not expected to have a chamber pressure."""
+    return [doubt for doubt in stand.guess.doubts if not (stand.joining and doubt == NO_CHAMBER)]
+
+
+def _stand_lines(stand: _Stand, other_files: set[str]) -> list[str]:
     guess, recording = stand.guess, stand.guess.recording
     example = f"{_comment(stand.files[0])}: {recording.format}, {_comment(recording.clock)}"
     labels = [signal.label for signal in recording.signals[:_MOST_COLUMNS]]
@@ -150,11 +208,12 @@ def _stand_lines(name: str, stand: _Stand, other_files: set[str]) -> list[str]:
     return [
         "",
         f"# {len(stand.files)} file(s), such as {example}",
-        f"[stands.{name}]",
-        f"files = {_toml(_file_patterns(stand.files, other_files))}",
-        *(setting.as_line() for setting in _clock_settings(guess)),
-        f"[stands.{name}.channels]",
-        *(setting.as_line() for setting in _channel_settings(guess)),
+        f"[stands.{stand.name}]",
+        f"files = {_toml(stand.pattern or _file_patterns(stand.files, other_files))}",
+        *(setting.as_line() for setting in _stand_settings(stand)),
+        f"[stands.{stand.name}.channels]",
+        *(setting.as_line() for setting in _channel_settings(stand)),
+        *(f"# Open: {_comment(doubt)}" for doubt in _doubts(stand)),
         *(f'# {channel} = ""' for channel in FIXED_CHANNELS if channel not in guess.channels),
         *(f"# {line}" for line in textwrap.wrap(f"Its columns: {columns}", _COMMENT_WIDTH)),
     ]

@@ -1,25 +1,20 @@
 """Guessing a stand from one of its files, for `inspect` and `init`.
 
-The thresholds are rules of thumb. That is safe because every guess is shown to the user with its reason.
+Every guess is shown to the user with its reason. Where names, units and the other columns leave a doubt, none is made.
 """
 
-import re
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ...configs import units
-from ...configs.errors import RecordError
-from ...configs.stand import CHAMBER, FIXED_CHANNELS, Clock, Reading, channel_conversion
-from ...models.numerics.arrays import Floats
-from ..clocks.time_columns import is_time_column
-from ..clocks.timebase import to_recording
+from ...configs.stand import CHAMBER, THRUST, Reading
 from ..reader import read_tables
 from ..recording import Recording, Signal
-from ..table import Column, Table, find_by_label
+from ..table import find_by_label
+from .clock_guess import guess_clock
+from .clues import Clues
 
 _NAMED_LIKE = {
     CHAMBER: r"\b(pc|pch|pcc|pcham|p c|cc|chamber|chmbr|comb\w*|brennkammer)\b",
@@ -31,164 +26,130 @@ _NAMED_LIKE = {
     "coolant_flow": r"cool",
     "tank_pressure": r"tank|vessel|bottle|copv|\bp[of]t\b",
 }
-_TEMPERATURE_WORDS = r"\b(t|tc|temp\w*|thermo\w*)\b"
-_PRESSURE_WORDS_OR_NONE = r"^$|\bpt?\b|press|druck"
+# The channel of a pulse that shows the burn, but whose quantity cannot be told.
+BURN_SIGNAL = "burn_signal"
+NO_CHAMBER = f"cannot tell which column, if any, is {CHAMBER}"
 
-# A clock hardly ever steps back, and moves in most rows.
-_LEAST_FORWARD_SHARE = 0.99
-_LEAST_MOVING_SHARE = 0.5
-# A counter in whole steps that passes this is too long for a test in seconds.
-_MOST_SECONDS = 2000
-# A counter with steps of this size is too slow for a logger in milliseconds.
-_LARGEST_MILLISECOND_STEP = 500
-# A pressure that peaks above these is too high to be in psi, and in bar.
+# The figures below are rules of thumb. Pressures that peak above these are too high to be in psi, and in bar: for a
+# chamber, and for any part of a stand.
 _MOST_PSI = 1e5
-_MOST_BAR = 150
-
-# A pulse stands this many times above its resting level, and above its noise.
-_PULSE_OVER_REST = 4
-_PULSE_OVER_NOISE = 30
-# Its height is that of its fifth highest sample, so that a spike does not set it.
-_PULSE_SAMPLES = 5
-# A signal with no more distinct values than this is a valve's state, or a command.
-_MOST_SWITCH_LEVELS = 8
+_MOST_CHAMBER_BAR, _MOST_STAND_BAR = 150, 400
+# Under the first of these a chamber's pressure may be in volts. Above the second it is as likely in psi as in bar.
+_MOST_VOLTS, _MOST_PLAIN_BAR = 5.5, 80
 # A pulse under this share of the tallest is a purge or an igniter, and not the chamber.
 _LEAST_CHAMBER_SHARE = 0.3
+# A pulse of an unknown quantity counts as a burn above this share of its height.
+_BURN_SHARE = 0.1
 
 
 @dataclass
 class Guess:
-    """`clock` and `channels` are as `fleet.toml` would have them; `reasons` says, by key, why each was chosen."""
+    """`clock`, `channels` and `firing` are as `fleet.toml` would have them; `reasons` says why, by key."""
 
     recording: Recording
     clock: dict[str, Any] = field(default_factory=dict)
     channels: dict[str, dict[str, Any]] = field(default_factory=dict)
+    firing: dict[str, Any] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
+    """What could not be told."""
 
     def stand(self) -> dict[str, Any]:
-        return {"files": "*", "time": self.clock, "channels": self.channels}
+        return {"files": "*", "time": self.clock, "channels": self.channels, "firing": self.firing}
 
-
-class _ClockOption(NamedTuple):
-    settings: dict[str, Any]
-    reason: str
+    @property
+    def shows_firings(self) -> bool:
+        return not self.channels.keys().isdisjoint([CHAMBER, THRUST, BURN_SIGNAL])
 
 
 def guess_stand(path: Path) -> Guess:
-    guess = _guess_clock(*read_tables(path, Reading()))
-    signals = [signal for signal in guess.recording.signals if np.isfinite(signal.values).sum() > 1]
+    recording, clock = guess_clock(*read_tables(path, Reading()))
+    guess = Guess(recording, clock.settings, reasons={"time": clock.reason} if clock.settings else {})
+    usable = [signal for signal in recording.signals if not signal.refusal and np.isfinite(signal.values).sum() > 1]
+    columns = list(map(Clues, usable))
+    candidates, reason = _chamber_candidates(columns)
+    pressure_unit = _guess_pressure_unit(candidates[0] if candidates else None, columns)
     for channel, pattern in _NAMED_LIKE.items():
-        named = [signal for signal in signals if re.search(pattern, _words(signal)) and _could_be(signal, channel)]
         if channel == CHAMBER:
-            _guess_chamber(guess, named, signals)
-        elif named:
-            _assign_channel(guess, channel, named, "by its name")
+            _assign_channel(guess, channel, candidates, reason, pressure_unit)
+        else:
+            named = [column for column in columns if column.says(pattern) and column.could_be(channel)]
+            _assign_channel(guess, channel, named, "by its name", pressure_unit)
+    if CHAMBER not in guess.channels:
+        if not candidates:
+            guess.doubts.append(NO_CHAMBER)
+        _guess_other_sign(guess, columns, candidates)
     return guess
 
 
-def _guess_clock(format_name: str, tables: list[Table]) -> Guess:
-    """No settings if the file makes its time plain; else the first settings with which it can be read."""
-    try:
-        return Guess(to_recording(format_name, tables, Clock()))
-    except RecordError:
-        for option in _clock_options(tables):
-            with suppress(RecordError):
-                recording = to_recording(format_name, tables, Clock.model_validate(option.settings))
-                return Guess(recording, option.settings, reasons={"time": option.reason})
-        raise
+def _chamber_candidates(columns: list[Clues]) -> tuple[list[Clues], str]:
+    """The columns that could be chamber pressure, the likeliest first, and why."""
+    possible = [column for column in columns if column.could_be(CHAMBER) and (column.unit or not column.cools_slowly)]
+    if named := [column for column in possible if column.says(_NAMED_LIKE[CHAMBER])]:
+        # An igniter has a chamber too, and a jacket is the chamber's: these are the last choice.
+        return sorted(named, key=lambda column: (not column.pulse_height, column.is_elsewhere)), "by its name"
+    pulses = [column for column in possible if column.pulse_height and not column.is_elsewhere]
+    pressures = [column for column in pulses if column.unit] or [own for own in pulses if own.is_named_for_pressure]
+    # Feed pressures pulse too, but the chamber's is the lowest of those that are of a size.
+    least = _LEAST_CHAMBER_SHARE * max((column.pulse_height for column in pressures), default=0.0)
+    tall = [column for column in pressures if column.pulse_height > least]
+    return sorted(tall, key=lambda column: column.pulse_height), "by its shape, among the pressures"
 
 
-def _clock_options(tables: list[Table]) -> list[_ClockOption]:
-    options = [_ClockOption({"date_order": "dmy"}, 'day before month; otherwise write "mdy"')]
-    columns = tables[0].columns if tables else []
-    rising = [column for column in columns if column.numbers is not None and _rises(column.numbers)]
-    if rising:
-        options.append(_counter_option(next(filter(is_time_column, rising), rising[0])))
-    options.append(_ClockOption({"unit": "h"}, 'hours:minutes; for minutes:seconds write "min"'))
-    return options
+def _guess_pressure_unit(chamber: Clues | None, columns: list[Clues]) -> str | None:
+    """The unit of the pressures that have none: that of those that have, or else one that suits their sizes."""
+    stated = {column.unit for column in columns if column.si == "Pa"}
+    if len(stated) == 1:
+        return stated.pop()
+    unitless = [column for column in columns if not column.unit and column.could_be(CHAMBER)]
+    highest = max((own.peak for own in unitless if own.is_named_for_pressure or own.is_elsewhere), default=0.0)
+    peak = chamber.peak if chamber and not chamber.unit else highest
+    if max(peak, highest) > _MOST_PSI:
+        return "Pa" if peak > _MOST_STAND_BAR else None
+    if peak > _MOST_CHAMBER_BAR or (highest > _MOST_STAND_BAR and peak > _MOST_VOLTS):
+        return "psi"
+    return "bar" if _MOST_VOLTS < peak <= _MOST_PLAIN_BAR else None
 
 
-def _counter_option(column: Column) -> _ClockOption:
-    assert column.numbers is not None
-    step = float(np.median(np.diff(column.numbers[np.isfinite(column.numbers)])))
-    if step < 1 or np.nanmax(column.numbers) < _MOST_SECONDS:
-        unit = "s"
-    elif step < _LARGEST_MILLISECOND_STEP:
-        unit = "ms"
-    else:
-        unit = "us"
-    reason = f"the file gives no unit of time; this column rises in steps of {step:.3g}"
-    return _ClockOption({"column": column.label.header or column.label.position, "unit": unit}, reason)
-
-
-def _rises(numbers: Floats) -> bool:
-    steps = np.diff(numbers[np.isfinite(numbers)])
-    if not steps.size:
-        return False
-    return bool((steps >= 0).mean() > _LEAST_FORWARD_SHARE and (steps > 0).mean() > _LEAST_MOVING_SHARE)
-
-
-def _words(signal: Signal) -> str:
-    """The words in a signal's name and aliases, in lower case: "HotWall_2" gives "hot wall"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", " ".join([signal.label.name, *signal.label.aliases]))
-    return " ".join(re.findall(r"[^\W\d_]+", spaced.casefold()))
-
-
-def _could_be(signal: Signal, channel: str) -> bool:
-    """Whether a signal's unit fits a channel. With no unit it can only be a pressure, whose size hints at its unit."""
-    is_pressure = FIXED_CHANNELS.get(channel, (units.PRESSURE,))[0] is units.PRESSURE
-    if not signal.label.unit:
-        return is_pressure and not re.search(_TEMPERATURE_WORDS, _words(signal))
-    try:
-        return channel_conversion(channel, signal.label.unit).si == "Pa" or not is_pressure
-    except ValueError:
-        return False
-
-
-def _pulse_height(signal: Signal) -> float:
-    """The height of a signal that rests near zero at both ends and stands well clear between; else 0."""
-    values = signal.values[np.isfinite(signal.values)]
-    end_samples = max(values.size // 100, 1)
-    ends = [float(np.median(values[:end_samples])), float(np.median(values[-end_samples:]))]
-    height = float(np.sort(values)[-min(_PULSE_SAMPLES, values.size)]) - max(ends)
-    noise = float(np.percentile(np.abs(np.diff(values)), 75))
-    stands_clear = height > max(_PULSE_OVER_REST * max(map(abs, ends)), _PULSE_OVER_NOISE * noise)
-    return height if stands_clear and np.unique(values).size > _MOST_SWITCH_LEVELS else 0.0
-
-
-def _guess_chamber(guess: Guess, named: list[Signal], signals: list[Signal]) -> None:
-    if named:
-        # An igniter has a chamber too, and is the last choice.
-        best_first = sorted(named, key=lambda signal: (not _pulse_height(signal), "ign" in _words(signal)))
-        _assign_channel(guess, CHAMBER, best_first, "by its name")
-    elif pulses := _find_pressure_pulses(signals):
-        # Feed pressures pulse too, but the chamber's is the lowest of those that are of a size.
-        least = _LEAST_CHAMBER_SHARE * max(map(_pulse_height, pulses))
-        tall = [signal for signal in pulses if _pulse_height(signal) > least]
-        _assign_channel(guess, CHAMBER, sorted(tall, key=_pulse_height), "by its shape alone")
-
-
-def _find_pressure_pulses(signals: list[Signal]) -> list[Signal]:
-    """Pulses with a unit of pressure; failing those, pulses that are named like a pressure or not named at all."""
-    pulses = [signal for signal in signals if _could_be(signal, CHAMBER) and _pulse_height(signal)]
-    with_unit = [signal for signal in pulses if signal.label.unit]
-    return with_unit or [signal for signal in pulses if re.search(_PRESSURE_WORDS_OR_NONE, _words(signal))]
-
-
-def _assign_channel(guess: Guess, channel: str, candidates: list[Signal], reason: str) -> None:
-    """Take the first candidate, and name a few of the others in the reason."""
+def _assign_channel(guess: Guess, channel: str, candidates: list[Clues], reason: str, unit: str | None = None) -> None:
+    """Take the first candidate, and name a few of the others in the reason. `unit` is for one that has none."""
+    if not candidates:
+        return
     chosen, *others = candidates
-    guess.channels[channel] = {"column": _unique_name(chosen, guess.recording)}
-    if not chosen.label.unit:
-        peak = float(np.nanmax(chosen.values))
-        guess.channels[channel]["unit"] = _guess_pressure_unit(peak)
-        reason += f"; the file gives no unit, and it peaks at {peak:.4g}"
+    if not chosen.unit and unit is None:
+        label = chosen.signal.label
+        guess.doubts.append(f'"{label}" looks like {channel}, but cannot tell its unit; it peaks at {chosen.peak:.4g}')
+        return
+    guess.channels[channel] = {"column": unique_name(chosen.signal, guess.recording)}
+    if not chosen.unit:
+        guess.channels[channel]["unit"] = unit
+        reason += f"; the file gives no unit, and it peaks at {chosen.peak:.4g}"
     if others:
-        reason += "; it could also be " + ", ".join(f'"{signal.label}"' for signal in others[:3])
+        reason += "; it could also be " + ", ".join(f'"{other.signal.label}"' for other in others[:3])
     guess.reasons[channel] = reason
 
 
-def _unique_name(signal: Signal, recording: Recording) -> str | int:
+def _guess_other_sign(guess: Guess, columns: list[Clues], like_chamber: list[Clues]) -> None:
+    """Thrust shows firings too; and so does any pulse that is not known to be something else."""
+    forces = [own for own in columns if own.si == "N" or (own.si == "kg" and own.is_named_for_thrust)]
+    if forces:
+        forces.sort(key=lambda column: (not column.is_named_for_thrust, not column.pulse_height))
+        _assign_channel(guess, THRUST, forces, "by its unit")
+        return
+    pulses = [own for own in like_chamber if own.moves] + [own for own in columns if own.is_raw and own.pulse_height]
+    pulses = [own for own in pulses if not own.is_named_for_other_quantity and not own.is_elsewhere]
+    if not pulses:
+        return
+    chosen = next((own for own in pulses if own in like_chamber or own.is_named_for_thrust), pulses[0])
+    guess.channels[BURN_SIGNAL] = {"column": unique_name(chosen.signal, guess.recording), "unit": "1"}
+    guess.reasons[BURN_SIGNAL] = "by its shape; it gives starts and hot time, but no pressure"
+    rest = min(float(np.median(end)) for end in chosen.ends)
+    threshold = float(f"{rest + _BURN_SHARE * (chosen.peak - rest):.4g}")
+    guess.firing = {"channel": BURN_SIGNAL, "threshold": threshold}
+    guess.reasons["firing"] = f"a tenth of the way from its rest at {rest:.4g} to its peak at {chosen.peak:.4g}"
+
+
+def unique_name(signal: Signal, recording: Recording) -> str | int:
     """The plainest name that picks out one column of the recording; failing that, the signal's position."""
     label = signal.label
     labelled = [(other.label, other) for other in recording.signals]
@@ -196,9 +157,3 @@ def _unique_name(signal: Signal, recording: Recording) -> str | int:
         if name and len(find_by_label(name, labelled)) == 1:
             return name
     return label.position
-
-
-def _guess_pressure_unit(peak: float) -> str:
-    if peak > _MOST_PSI:
-        return "Pa"
-    return "psi" if peak > _MOST_BAR else "bar"
