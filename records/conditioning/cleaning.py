@@ -10,11 +10,11 @@ from ...models.numerics.arrays import Floats, Indices, Mask
 from ..clocks.stamps import Timeline, repair_timelines
 from ..flags import Flag
 from . import health
-from .held import fresh_rows, held_again
+from .repairs.held import fresh_rows, held_again
+from .repairs.spikes import count_absurd_lead, remove_spikes
 from .resting import is_plausible_zero
 from .runs import list_runs
 from .sensors import Logger, MappedSignal, map_signals
-from .spikes import count_absurd_lead, remove_spikes
 from .traces import Removal, RemovalCode, Trace, live_traces
 
 # A larger number is no reading, and would overflow in the arithmetic that follows.

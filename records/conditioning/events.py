@@ -11,7 +11,7 @@ from ...configs.stand import CHAMBER, Detection
 from ...models.numerics.arrays import Floats
 from ..flags import Flag
 from .firings import Firing
-from .gentling import written
+from .repairs.gentling import written
 from .runs import list_runs
 from .signs import thrust_traces
 from .traces import Trace, live_traces

@@ -12,10 +12,10 @@ from .cleaning import read_traces
 from .completeness import doubt_about_firings, flag_cut_ends
 from .events import find_event
 from .firings import Burn, Firing
-from .gentling import flag_removals, written
 from .judging import judge_chamber_sensor, judge_pauses, judge_sensor
 from .merging import common_time, merge_channels
-from .offsets import remove_offset
+from .repairs.gentling import flag_removals, written
+from .repairs.offsets import remove_offset
 from .sensors import Logger
 from .signs import choose_firing_channel, combined_readings, find_burns_in
 from .traces import Trace, live_traces, peak_during

@@ -11,7 +11,7 @@ from ...models.numerics.noise import noise_deviation
 from ..flags import Flag, Level
 from .firings import Firing
 from .health import Dropout
-from .held import fresh_rows
+from .repairs.held import fresh_rows
 
 # More flags of one kind from one sensor would bury the rest of the report.
 MOST_FLAGS_OF_A_KIND = 25

@@ -7,9 +7,9 @@ import statistics
 
 import numpy as np
 
-from ...configs.stand import Repairs
-from ...models.numerics.arrays import Floats, Mask, kernel
-from .runs import Run, list_runs
+from ....configs.stand import Repairs
+from ....models.numerics.arrays import Floats, Mask, kernel
+from ..runs import Run, list_runs
 
 # Fewer samples than this are a log of events, in which every row counts.
 _FEWEST_SAMPLES = 20

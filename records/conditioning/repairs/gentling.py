@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...configs.stand import FIXED_CHANNELS
-from .firings import Firing
-from .traces import Removal, Trace
+from ....configs.stand import FIXED_CHANNELS
+from ..firings import Firing
+from ..traces import Removal, Trace
 
 # A peak falls by more than noise if by this many standard deviations, and by this share of the sensor's range.
 _NOISE_DEVIATIONS = 6

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...configs.stand import CHAMBER
-from ...configs.units import ATMOSPHERE
-from .firings import Firing
+from ....configs.stand import CHAMBER
+from ....configs.units import ATMOSPHERE
+from ..firings import Firing
+from ..health import Dropout
+from ..resting import is_plausible_zero, level_at_rest, resting_level
+from ..runs import list_runs
+from ..traces import Trace
 from .gentling import beyond_noise, written
-from .health import Dropout
-from .resting import is_plausible_zero, level_at_rest, resting_level
-from .runs import list_runs
-from .traces import Trace
 
 # A rest between firings that drifts by more than this share of the peak is still recovering from shutdown.
 _SETTLED_SHARE = 0.005

@@ -5,7 +5,7 @@ The thresholds are engineering judgements, not measurements.
 
 import numpy as np
 
-from ...models.numerics.arrays import Floats, Indices
+from ....models.numerics.arrays import Floats, Indices
 
 # Fewer different readings than this are a valve's states or a made-up profile.
 _FEWEST_LEVELS = 4

@@ -1,0 +1,1 @@
+"""What is taken off a trace, and the flags that say so."""
