@@ -155,6 +155,7 @@ JSON = {
         for orient in ("columns", "index", "records", "split", "table")
     },
     "JSON columns": as_json(RECORD, indent=1),
+    "JSON under a comment": b"// run 7\n" + as_json(RECORD, indent=1),
     "JSON columns in UTF-16": as_json(RECORD).decode().encode("utf-16"),
     "JSON columns, packed": gzip.compress(as_json(RECORD)),
     "JSON with units apart": as_json({"test": 7, "units": JSON_UNITS, "data": BARE_COLUMNS}),

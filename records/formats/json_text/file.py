@@ -16,11 +16,12 @@ from .shapes import tables_of
 NAME = "JSON"
 # An object, or an array that begins as JSON's do. Delimited text may begin with a bracket, or with a line of JSON.
 SIGN = re.compile(
-    r"""\A(?![^\n]*[\]}][ \t]*\n\s*[^\s{}\[\],"])"""
+    r"""\A(?:[ \t]*(?://|#|```)[^\n]*\n)*+(?![^\n]*[\]}][ \t]*\n\s*[^\s{}\[\],"`])"""
     r"""\s*(?:\{\s*["}]|\[\s*(?:[{\[\]]|"[^"\n]*"\s*,|(?:-?[\d.eE+-]+|null)\s*,))"""
 )
 _ENCODING_BYTES = 1 << 18
-_BETWEEN_VALUES = re.compile(r"[\s,\0\x1a\x1e]*")
+# Comments and Markdown's fences are passed over, so that such a file is not taken for delimited text.
+_BETWEEN_VALUES = re.compile(r"(?:[\s,\0\x1a\x1e]+|(?://|#|```)[^\n]*)*+")
 
 
 def read(stream: IO[bytes], reading: Reading) -> list[Table]:
