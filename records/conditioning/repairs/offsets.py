@@ -1,5 +1,6 @@
 """Taking the zero offset off chamber and coolant pressure. The thresholds are engineering judgements."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -90,8 +91,10 @@ def _subtract_chamber_zeros(trace: Trace, firings: list[Firing], zeros: list[flo
         return
     shutdowns = np.searchsorted(trace.time, [firing.end_s for firing in firings], "right").tolist()
     trace.values = trace.values.copy()
-    for zero, first, stop in zip(zeros, [0, *shutdowns], [*shutdowns, trace.time.size], strict=True):
-        _subtract(trace, first_known if zero is None else zero, first, stop, peak)
+    bounds = pairwise([0, *shutdowns, trace.time.size])
+    for number, (zero, (first, stop)) in enumerate(zip(zeros, bounds, strict=True)):
+        offset = first_known if zero is None else zero
+        _subtract(trace, offset, slice(first, stop), peak, holds_firing=number < len(firings))
 
 
 def _subtract_coolant_zero(trace: Trace, zeros: list[float | None], peak: float) -> None:
@@ -102,19 +105,20 @@ def _subtract_coolant_zero(trace: Trace, zeros: list[float | None], peak: float)
     zero = min(known, key=abs)
     if zero <= _HIGHEST_AMBIENT_PA + trace.stand.repairs.max_coolant_offset * peak:
         trace.values = trace.values.copy()
-        _subtract(trace, zero, 0, trace.time.size, peak)
+        _subtract(trace, zero, slice(None), peak, holds_firing=True)
     else:
         what = f"rests at {zero / 1e5:.3g} bar, which is taken as real; if it is an offset, raise max_coolant_offset"
         trace.flag("standing_pressure", what, trace.time[0], trace.time[-1], "warning")
 
 
-def _subtract(trace: Trace, offset: float, first: int, stop: int, peak: float) -> None:
-    if first >= stop:
+def _subtract(trace: Trace, offset: float, rows: slice, peak: float, holds_firing: bool) -> None:
+    time = trace.time[rows]
+    if not time.size:
         return
-    own_peak = float(trace.values[first:stop].max())
-    lowers_peak = offset > _ROUTINE_PA and own_peak - offset > offset > beyond_noise(trace)
-    trace.values[first:stop] -= offset
-    what, start, end = f"rests at {offset / 1e5:.3g} bar, taken off", trace.time[first], trace.time[stop - 1]
+    own_peak = float(trace.values[rows].max())
+    lowers_peak = holds_firing and offset > _ROUTINE_PA and offset > beyond_noise(trace)
+    trace.values[rows] -= offset
+    what, start, end = f"rests at {offset / 1e5:.3g} bar, taken off", time[0], time[-1]
     if lowers_peak:
         what += f": its peak falls from {written(own_peak, 'Pa')} to {written(own_peak - offset, 'Pa')}"
         if abs(offset - ATMOSPHERE) < _HIGHEST_AMBIENT_PA - ATMOSPHERE:

@@ -18,6 +18,7 @@ from .segments import X_VALUE, Channel, Header, Segment, read_segment
 _SEGMENT_START = re.compile(rb"(?m)^(?=Channels[\t,;])")
 # The last line of a header, which names the columns. Its separator is the one that the row "Separator" states.
 _NAMES_LINE = re.compile(rb"(?m)^X_Value([\t,;]).*\n")
+_DATA_LINE = re.compile(rb"(?m)^[-+\d.,eE]*[\t,;]-?\d")
 _FIRST_SEPARATOR = re.compile(rb"(?m)^\w+([\t,;])")
 # A program's own lines, which may stand anywhere.
 _SPECIAL_MARK = re.compile(rb"(?m)^\*\*\*(Start|End)_Special\*\*\*.*\n?")
@@ -36,6 +37,8 @@ def read(stream: IO[bytes], reading: Reading) -> list[Table]:
     for blocks in _split_segments(_without_special_blocks(text.read_blocks(stream, reading.encoding))):
         head, names = _read_to_names(blocks)
         if names is None:
+            if _DATA_LINE.search(head):
+                raise RecordError("has a segment with data but no X_Value line above them.")
             shown = _FIRST_SEPARATOR.search(head)
             rows |= _parse_header(head, shown[1].decode() if shown else "\t")
             continue

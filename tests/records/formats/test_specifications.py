@@ -174,3 +174,9 @@ def test_parquet_with_structs_categories_and_lists(tmp_path):
 def test_a_file_of_nothing_but_spectra_is_refused(tmp_path):
     with pytest.raises(api.RecordError, match="against Frequency"):
         read(tmp_path, lvm(["X_Dimension\tFrequency\tFrequency"], ["0\t1\t2", "1\t1\t2"]))
+
+
+def test_an_lvm_segment_with_a_garbled_line_of_names_is_not_dropped(tmp_path):
+    sound = lvm([], ["0\t1\t2", "1\t1\t2"])
+    with pytest.raises(api.RecordError, match="no X_Value line"):
+        read(tmp_path, sound.replace("X_Value", "?") + sound[sound.index("Channels") :])
