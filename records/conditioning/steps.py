@@ -8,16 +8,16 @@ from ...configs.stand import CHAMBER, Detection
 from ...models.numerics.arrays import Floats
 from ..flags import Flag
 from ..record import Record, RemovedPeak
+from .burns.events import find_event
+from .burns.signs import choose_firing_channel, combined_readings, find_burns_in
 from .cleaning import read_traces
 from .completeness import doubt_about_firings, flag_cut_ends
-from .events import find_event
 from .firings import Burn, Firing
 from .judging import judge_chamber_sensor, judge_pauses, judge_sensor
 from .merging import common_time, merge_channels
 from .repairs.gentling import flag_removals, written
 from .repairs.offsets import remove_offset
 from .sensors import Logger
-from .signs import choose_firing_channel, combined_readings, find_burns_in
 from .traces import Trace, live_traces, peak_during
 from .warming import is_unlit_before, stays_cold
 

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...configs.stand import CHAMBER, Detection
-from ...models.numerics.arrays import Floats
-from ..flags import Flag
-from .firings import Firing
-from .repairs.gentling import written
-from .runs import list_runs
+from ....configs.stand import CHAMBER, Detection
+from ....models.numerics.arrays import Floats
+from ...flags import Flag
+from ..firings import Firing
+from ..repairs.gentling import written
+from ..runs import list_runs
+from ..traces import Trace, live_traces
+from ..warming import WALL_CHANNELS, walls_stay_cold
 from .signs import thrust_traces
-from .traces import Trace, live_traces
-from .warming import WALL_CHANNELS, walls_stay_cold
 
 # An event stands this many standard deviations from rest, for this many readings.
 _EVENT_DEVIATIONS = 20

@@ -5,16 +5,16 @@ The thresholds are engineering judgements, not measurements.
 
 from dataclasses import replace
 
-from ...configs import units
-from ...configs.errors import RecordError
-from ...configs.stand import CHAMBER, THRUST, Detection
-from ...models.numerics.arrays import Floats
-from ...models.numerics.held_level import held_level
-from ..flags import Flag
-from .firings import Burn, find_burns, find_burns_above
-from .merging import common_time, worst_reading
-from .resting import level_at_rest
-from .traces import Trace, live_traces
+from ....configs import units
+from ....configs.errors import RecordError
+from ....configs.stand import CHAMBER, THRUST, Detection
+from ....models.numerics.arrays import Floats
+from ....models.numerics.held_level import held_level
+from ...flags import Flag
+from ..firings import Burn, find_burns, find_burns_above
+from ..merging import common_time, worst_reading
+from ..resting import level_at_rest
+from ..traces import Trace, live_traces
 
 # The least thrust of a burn, by its SI unit: a load cell may read in newtons or in kilograms.
 _LEAST_THRUST = {"N": 5.0, "kg": 0.5}
