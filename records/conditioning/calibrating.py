@@ -64,6 +64,21 @@ def _raw_factor(of_points: str | None, of_file: str | None) -> float:
     return file.scale / points.scale if file.si == points.si and file.shift == points.shift else 1.0
 
 
+def flag_other_raw_unit(channel: str, sensor: StandSensor, signal: Signal, curve: CalibrationCurve) -> list[Flag]:
+    """A file may be calibrated already, or be of another sensor than the points are."""
+    in_file = signal.label.unit
+    if not in_file or not units.is_unit(in_file):
+        return []
+    is_calibrated = units.conversion(in_file).si == curve.first_line.si
+    is_stated = sensor.unit is not None and units.is_unit(sensor.unit)
+    differs = is_stated and units.conversion(sensor.unit or "").si != units.conversion(in_file).si
+    if differs or (is_calibrated and not is_stated):
+        raw = sensor.unit or "raw numbers"
+        message = f'"{signal.label}" is in {in_file} by its file, but goes through a calibration for {raw}.'
+        return [Flag("unit_overridden", message, "warning", channel)]
+    return []
+
+
 def flag_beyond_calibration(channel: str, signal: Signal, curve: CalibrationCurve) -> list[Flag]:
     margin = _ALLOWED_EXCESS * (curve.highest_raw - curve.lowest_raw)
     raw = signal.values

@@ -159,13 +159,11 @@ def _burn_meets_end(trace: Trace, end: int) -> bool:
     count, values = _count_absurd(trace, end), trace.values[::end]
     if not count:
         return False
-    level, lead = float(values[count]), values[:count]
-    is_burning = level - lead.max() > trace.stand.firing.min_share * (float(values.max()) - lead.max())
+    rest, level, peak = float(values[0]), float(values[count]), float(values[count:].max())
+    if level - rest <= trace.stand.firing.min_share * (peak - rest):
+        return False
     share = trace.stand.repairs.max_offset or Repairs().max_offset
-    rests = [float(lead.min()), float(lead.max())]
-    if trace.si != "Pa":
-        return is_burning and max(map(abs, rests)) <= share * level
-    return is_burning and all(is_plausible_zero(rest, level, share) for rest in rests)
+    return is_plausible_zero(rest, peak, share) if trace.si == "Pa" else abs(rest) <= share * peak
 
 
 def _replace_absurd_end(trace: Trace, end: int) -> None:

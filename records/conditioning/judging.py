@@ -39,7 +39,9 @@ def judge_chamber_sensor(trace: Trace, traces: list[Trace]) -> None:
     low, high = float(trace.values.min()), float(trace.values.max())
     min_pressure = trace.stand.firing.min_pressure
     if low == high and trace.values.size >= _FEWEST_FLAT_CHAMBER_SAMPLES:
-        truly_at_rest = abs(high) < min_pressure and _others_are_calm(traces)
+        # A quiet sensor's last digit may flicker, and each flicker has been taken for a spike.
+        flickers = any(abs(removal.reading - high) < min_pressure for removal in trace.removals)
+        truly_at_rest = abs(high) < min_pressure and (flickers or _others_are_calm(traces))
         if not truly_at_rest:
             trace.dead = "is flat"
     floor = max(low + _CHAMBER_REST_SHARE * (high - low), min_pressure)

@@ -12,7 +12,7 @@ from ...models.numerics.arrays import Floats
 from ..flags import Flag, Level
 from ..recording import Recording, Signal
 from ..table import Label, find_by_label
-from .calibrating import curve_for, flag_beyond_calibration
+from .calibrating import curve_for, flag_beyond_calibration, flag_other_raw_unit
 
 # Columns within this share of their peak are one sensor written twice, rounded in two units. By judgement.
 _SAME_READING_SHARE = 0.005
@@ -70,7 +70,7 @@ def _map_channel(logger: Logger, name: str, channel: ChannelMapping) -> tuple[li
             signal = _choose_raw_signal(name, sensor, signals)
             curve = curve_for(name, sensor, signal, logger.date_bounds, logger.stand.time.zone)
             mapped.append(MappedSignal(name, signal, curve.first_line, curve.bends))
-            flags += flag_beyond_calibration(name, signal, curve)
+            flags += flag_other_raw_unit(name, sensor, signal, curve) + flag_beyond_calibration(name, signal, curve)
         else:
             mapped.append(_choose_signal(name, sensor, signals))
             flags += _flag_overridden_unit(sensor, mapped[-1])
@@ -142,7 +142,7 @@ def _unit_error(channel: str, sensor: Sensor, label: Label) -> RecordError:
     return RecordError(
         f'column "{label}" {cause} {channel}. '
         f'State it, like {channel} = {{ column = {column}, unit = "{example_unit}" }}. '
-        "Raw readings need a calibration."
+        'Raw readings need a calibration, and a plain number has the unit "1".'
     )
 
 

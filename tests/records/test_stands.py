@@ -145,6 +145,8 @@ AS_BAR = 'chamber_pressure = { column = "PC", unit = "bar" }'
     [
         (VOLTS, ""),
         (VOLTS, 'firing.min_pressure = "8 bar"'),
+        ({name: values[495:812] for name, values in VOLTS.items()}, ""),
+        (VOLTS | {"PC": 0.5 + ON + 0.08 * np.sin(2 * np.pi * 11 * TIME)}, ""),
         (VOLTS | {"PC": 0.5 - 2 * ON}, ""),
         (VOLTS | {"PC": np.where(TIME > 10, 2.5, 0.5) + 0.002 * NOISE}, ""),
         (VOLTS | {"PC": 50 * ON + 0.01 * NOISE}, 'time.unit = "ms"'),
@@ -172,6 +174,8 @@ SMOOTH_NOISE = np.convolve(np.random.default_rng(1).normal(0, 1, TIME.size + 39)
         ({"PC": 0.01 * NOISE}, "", ""),
         ({"PC": 0.01 * SMOOTH_NOISE}, "", ""),
         ({"PC": 0.01 * np.round(NOISE / 3)}, "", ""),
+        ({"PC": 0.01 * (TIME > 12)}, "", ""),
+        ({"PC": 0.07 * (NOISE > 2.7)}, "", ""),
         ({"PC": 0.001 * NOISE + TIME / 100}, "", ""),
         ({"PC": 0.01 * NOISE, "P (bar)": 80 * ON}, 'coolant_pressure = "P"', ""),
         ({"PC": VOLTS["PC"], "T (K)": 290 - 150 * ON + NOISE / 9}, 'cold_wall_temperature = "T"', ""),
@@ -201,3 +205,44 @@ def test_a_clock_that_wraps_in_mid_burn_and_channels_with_their_own_times(tmp_pa
     record = conditioned(write(tmp_path / "a.csv", text), channels={"chamber_pressure": "PC", "casing": "T"})
     assert [(firing.start_s, firing.end_s) for firing in record.firings] == [pytest.approx((10, 16.1), abs=0.03)]
     assert np.interp(20, record.time, record.channels["casing"].values) == pytest.approx(320, abs=0.01)
+
+
+def test_a_cold_flow_in_the_files_own_unit_or_through_a_calibration_stops_no_fleet(tmp_path):
+    stands = {
+        fleet('chamber_pressure = "PC"\nfeed = "P"'): {"PC (bar)": 0.4 * ON + NOISE / 200, "P (bar)": 30 * ON},
+        calibrated(POINTS): {"PC": 0.5 + 0.03 * ON + NOISE / 1000},
+    }
+    for number, (config, columns) in enumerate(stands.items()):
+        part = tracked(tmp_path / str(number), config, {"E1/a.csv": {"time (s)": TIME} | columns})["P1"]
+        assert (part["status"], part["warnings"]) == ("ok", 1)
+
+
+def test_a_wall_that_is_raw_volts_too_vouches_for_no_cold_flow(tmp_path):
+    config = fleet(f'{AS_BAR}\nhot_wall_temperature = {{ column = "T", unit = "degC" }}')
+    assert tracked(tmp_path, config, {"E1/a.csv": VOLTS | {"T": VOLTS["PC"] + 1}})["P1"]["status"] == "incomplete"
+
+
+@pytest.mark.parametrize(("header", "unit"), [("PC (V)", ', unit = "mA"'), ("PC (bar)", "")])
+def test_a_calibration_on_a_column_of_another_unit_is_warned_of(tmp_path, header, unit):
+    tracked(tmp_path, calibrated(POINTS, unit), {"E1/a.csv": {"time (s)": TIME, header: VOLTS["PC"]}})
+    assert "unit_overridden" in flag_codes(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("newtons", "burns"),
+    [
+        (900 * np.interp(TIME, [10, 10.05, 11, 11.2, 17, 17.3], [0, 1, 1, 0.21, 0.2, 0]) + 22 * NOISE, [10, 17.2]),
+        (np.where(TIME > 24, 300, -600) + NOISE, [24, 30]),
+        (TIME / 2 + NOISE / 3, []),
+        (SMOOTH_NOISE, []),
+    ],
+)
+def test_thrust_that_is_noisy_cut_short_or_idle(tmp_path, newtons, burns):
+    record = conditioned(write(tmp_path / "a.csv", {"time (s)": TIME, "F (N)": newtons}), channels={"thrust": "F"})
+    assert [edge for own in record.firings for edge in (own.start_s, own.end_s)] == pytest.approx(burns, abs=0.15)
+
+
+def test_a_counter_that_wraps_below_its_first_count(tmp_path):
+    columns = {"time (ms)": np.round(53000 + 1000 * TIME) % 65536, "PC (bar)": 50 * ON + NOISE / 9}
+    (firing,) = conditioned(write(tmp_path / "a.csv", columns)).firings
+    assert (firing.start_s, firing.end_s) == pytest.approx((10, 16.1), abs=0.03)

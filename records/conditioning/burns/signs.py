@@ -5,7 +5,6 @@ The thresholds are engineering judgements, not measurements.
 
 from dataclasses import replace
 
-from ....configs import units
 from ....configs.errors import RecordError
 from ....configs.stand import CHAMBER, THRUST, Detection
 from ....models.numerics.arrays import Floats
@@ -13,13 +12,15 @@ from ....models.numerics.held_level import held_level
 from ...flags import Flag
 from ..firings import Burn, find_burns, find_burns_above
 from ..merging import common_time, worst_reading
-from ..resting import level_at_rest
 from ..traces import Trace, live_traces
+from .excursions import find_excursion, rest_of
 
 # The least thrust of a burn, by its SI unit: a load cell may read in newtons or in kilograms.
 _LEAST_THRUST = {"N": 5.0, "kg": 0.5}
 # It is also this many standard deviations of the load cell's noise.
-_THRUST_DEVIATIONS = 12
+_THRUST_DEVIATIONS = 4
+# Thrust that shows no clear pulse or step may be drift, and must rise this many times as far.
+_UNCLEAR_FACTOR = 20
 # A load cell in compression reads thrust as negative: its swing below rest is then this many times that above.
 _REVERSED_FACTOR = 2
 # The least thrust is scaled to this pressure, beside which the allowances for an atmosphere are nothing.
@@ -55,9 +56,9 @@ def find_burns_in(sensors: list[Trace], rules: Detection) -> tuple[list[Burn], l
     if rules.threshold is not None and first.channel == rules.stated_channel:
         threshold, si = rules.threshold_in_si()
         if si != first.si:
-            measures = units.describe(first.si) or "ratio"
+            cure = "Give both a unit of one kind."
             raise RecordError(
-                f'its stand\'s firing.threshold, "{rules.threshold}", is no {measures}, as {first.channel} is.'
+                f'its stand\'s firing.threshold, "{rules.threshold}", does not suit {first.channel}. {cure}'
             )
         return find_burns_above(time, values, threshold, rules, first.seams), []
     if first.channel == CHAMBER:
@@ -75,13 +76,13 @@ def _find_burns_in_thrust(
     """Thrust is taken from its rest, and scaled so that the rules of chamber pressure apply to it."""
     if time.size < 2:
         return [], []
-    # A load cell's tare may be of any size, and the record may begin or end in the burn.
-    ends = [level_at_rest(time[::step], values[::step]) for step in (1, -1)]
-    rest = min([level for level in ends if level is not None] or values[[0, -1]].tolist(), key=abs)
-    thrust = values - rest
+    # A load cell's tare may be of any size.
+    thrust = values - rest_of(time, values)
     if held_level(time, -thrust, rules.min_duration) > _REVERSED_FACTOR * held_level(time, thrust, rules.min_duration):
         thrust = -thrust
     least = max(_LEAST_THRUST[trace.si], _THRUST_DEVIATIONS * trace.noise())
+    if find_excursion(trace) is None:
+        least *= _UNCLEAR_FACTOR
     as_pressure = thrust * (_LEAST_THRUST_AS_PA / least)
     own_rules = rules.model_copy(update={"min_pressure": _LEAST_THRUST_AS_PA})
     burns, flags = find_burns(time, as_pressure, own_rules, trace.seams)

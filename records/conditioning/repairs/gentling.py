@@ -14,6 +14,8 @@ from ..traces import Removal, Trace
 # A peak falls by more than noise if by this many standard deviations, and by this share of the sensor's range.
 _NOISE_DEVIATIONS = 6
 _NOISE_SHARE = 0.02
+# A quiet sensor shows no noise, but its last digit may be worth this much, by SI unit.
+_LAST_DIGITS = {"Pa": 1e4, "K": 1.0}
 
 _WHAT = {
     "spike": "has a spike of {} sample(s), removed",
@@ -32,7 +34,8 @@ def written(value: float, si: str) -> str:
 
 def beyond_noise(trace: Trace) -> float:
     """The least change in a trace's peak that is more than noise."""
-    return max(_NOISE_DEVIATIONS * trace.noise(), _NOISE_SHARE * float(np.ptp(trace.values)))
+    last_digit = _LAST_DIGITS.get(trace.si, 0.0)
+    return max(_NOISE_DEVIATIONS * trace.noise(), _NOISE_SHARE * float(np.ptp(trace.values)), last_digit)
 
 
 def flag_removals(trace: Trace, firings: list[Firing], shows_firings: bool) -> None:

@@ -116,7 +116,7 @@ def _subtract(trace: Trace, offset: float, rows: slice, peak: float, holds_firin
     if not time.size:
         return
     own_peak = float(trace.values[rows].max())
-    lowers_peak = holds_firing and offset > _ROUTINE_PA and offset > beyond_noise(trace)
+    lowers_peak = holds_firing and offset > beyond_noise(trace)
     trace.values[rows] -= offset
     what, start, end = f"rests at {offset / 1e5:.3g} bar, taken off", time[0], time[-1]
     if lowers_peak:

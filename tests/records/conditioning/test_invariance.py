@@ -99,3 +99,14 @@ def test_a_purge_after_a_long_burn_is_no_tail():
     time = np.arange(0, 80, 0.01)
     bar = np.interp(time, [10, 10.1, 40, 40.2, 50, 50.2], [0, LEVEL, LEVEL, 0.13 * LEVEL, 0.13 * LEVEL, 0])
     assert surveyed(time, bar + np.random.default_rng(0).normal(0, 0.1, time.size)).firings[0].end_s < 40.3
+
+
+@pytest.mark.parametrize("lead", [0.1, 0.3])
+@pytest.mark.parametrize("hold", [1, 25])
+def test_an_ignition_spike_or_a_first_stage_just_after_the_record_begins(lead, hold):
+    time = np.arange(-lead, 7.5, 0.002)
+    noise = np.random.default_rng(0).normal(0, 0.003, time.size)
+    for shares, peak in (([0, 3, 3, 1, 1, 1, 0], 3), ([0, 0.25, 0.25, 0.25, 1, 1, 0], 1)):
+        bar = LEVEL * (np.interp(time, [0, 0.03, 0.12, 0.35 + 2 * (peak == 1), 2.4, 7, 7.2], shares) - 0.05 + noise)
+        (firing,) = surveyed(time, np.repeat(bar[::hold], hold)[: time.size]).firings
+        assert (firing.duration, firing.peak_pa / 1e5) == pytest.approx((7.17, peak * LEVEL), rel=0.02)
