@@ -95,6 +95,8 @@ class Column:
     text: pa.ChunkedArray | None = None
     refusal: str | None = None
     """Why its numbers cannot be used, as the predicate of a sentence. That stops only a stand that asks for them."""
+    time_column: str | None = None
+    """The name of the column that its file states to be its time."""
 
     @property
     def rows(self) -> int:

@@ -187,9 +187,9 @@ def axis_from_rate(table: Table, clock: Clock, started: float | None) -> Axis:
 
 
 def axis_from_format(table: Table, clock: Clock, started: float | None) -> Axis:
-    """From the format's own time. A stand that names that time may give it another unit."""
+    """From the format's own time. A stand may give it another unit, unless that is another column's."""
     assert table.time is not None
-    if clock.unit and time_columns.names_own_time(table, clock.column):
+    if clock.unit and (clock.column is None or time_columns.names_own_time(table, clock.column)):
         factor = units.conversion(clock.unit).scale / units.conversion(table.time_unit).scale
         if factor != 1:
             flag = time_conflict(f"The file's own time is read in {clock.unit}, as fleet.toml says.")

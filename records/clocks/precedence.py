@@ -26,6 +26,8 @@ _RESOLUTION_ROWS = 5000
 _USUAL_UNITS = ("s", "ms", "us")
 # What LabVIEW states as the increment of an array that has none.
 _DEFAULT_INCREMENT = 1.0
+# A time channel serves one that is longer or shorter by this many rows, and by no more than one in a hundred.
+_MOST_SPARE_ROWS = 2
 
 
 class Candidates(NamedTuple):
@@ -68,7 +70,8 @@ def share_time_channels(tables: list[Table], clock: Clock) -> list[Table]:
         needs_one = not clocks[place].columns or (named and not clocks[place].named)
         if needs_one and len(named or lenders) == 1:
             (lender,) = named or lenders
-            shared[place] = replace(table, columns=clocks[lender].columns + table.columns)
+            fitted = [_at_length(column, table.rows) for column in clocks[lender].columns]
+            shared[place] = replace(table, columns=fitted + table.columns)
             lent.add(lender)
     is_spent = [
         place in lent and len(clocks[place].columns) == len(table.columns) for place, table in enumerate(tables)
@@ -86,9 +89,45 @@ def _time_channels(table: Table, clock: Clock) -> Candidates:
 
 
 def _may_lend(lender: Table, offered: Candidates, borrower: Table) -> bool:
-    if not offered.columns or borrower.group is None or lender.rows != borrower.rows:
+    """A logger that was stopped may have written a last sample of some channels only."""
+    spare_rows = 0 if any(column.numbers is None for column in offered.columns) else _MOST_SPARE_ROWS
+    if (
+        not offered.columns
+        or borrower.group is None
+        or abs(lender.rows - borrower.rows) > min(spare_rows, lender.rows // 100)
+    ):
         return False
-    return offered.named or lender.group == borrower.group
+    return offered.named or lender.group == borrower.group or _has_default_time(borrower)
+
+
+def _at_length(column: Column, rows: int) -> Column:
+    if column.numbers is None or column.rows == rows:
+        return column
+    return replace(column, numbers=np.append(column.numbers, np.full(_MOST_SPARE_ROWS, np.nan))[:rows])
+
+
+def _has_default_time(table: Table) -> bool:
+    return table.time is not None and usual_step(table.time[:2]) == _DEFAULT_INCREMENT
+
+
+def flag_unused_channel(tables: list[Table], clock: Clock) -> list[Flag]:
+    """Of tables that have shared their time channels: one that is left with LabVIEW's default increment."""
+    with_channel = [bool(_time_channels(table, clock).columns) for table in tables]
+    left = [
+        table for table, has_one in zip(tables, with_channel, strict=True) if not has_one and _has_default_time(table)
+    ]
+    if not left or not any(with_channel):
+        return []
+    name = left[0].columns[0].label
+    return [time_conflict(f'"{name}" goes by an increment of 1 s, as no time channel has as many samples.')]
+
+
+def clock_for(table: Table, tables: list[Table], clock: Clock) -> Clock:
+    """Where a file has a time channel, the stand's unit is that channel's, and not that of the waveforms beside it."""
+    if table.time is None or clock.unit is None or clock.column is not None or _time_channels(table, clock).columns:
+        return clock
+    has_channel = any(_time_channels(other, clock).counters for other in tables)
+    return clock.model_copy(update={"unit": None}) if has_channel else clock
 
 
 def main_axis(table: Table, candidates: Candidates, clock: Clock) -> Axis:
@@ -165,7 +204,7 @@ def _axis_from_channels(table: Table, candidates: Candidates, clock: Clock, star
         stamped = axes.axis_from_stamps(table, stamps, clock.model_copy(update={"unit": "h"}))
         return _with_flags(_date_by_stamps(counted, stamped), _flag_drift(counted, stamped))
     stamped = axes.axis_from_stamps(table, stamps, clock)
-    counter = next(filter(time_unit, counters), None)
+    counter = next(filter(time_unit, counters), counters[0] if clock.unit else None)
     if counter is None:
         return stamped
     counted = axes.axis_from_counter(counter, clock)

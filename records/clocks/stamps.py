@@ -4,6 +4,7 @@ The thresholds are engineering judgements, not measurements.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -161,14 +162,17 @@ def _find_restarts(time: Floats, steps: Floats) -> list[int]:
     if backward.size > max(_SHUFFLED_SHARE * steps.size, _MOST_RESTARTS) or not (steps > 0).any():
         return []
     most_late = min(_MOST_LATE_ROWS, time.size // 4)
-    far_back = backward[-steps[backward] > most_late * float(np.median(steps[steps > 0]))]
+    far = most_late * float(np.median(steps[steps > 0]))
+    far_back = backward[-steps[backward] > far]
     if far_back.size > _MOST_STEPS_BACK:
         raise RecordError(f"has a time that runs far back more than {_MOST_STEPS_BACK} times. Check its time column.")
     restarts = [0]
-    for back in far_back.tolist():
+    for back, next_back in pairwise([*far_back.tolist(), time.size - 1]):
         before, after = time[restarts[-1] : back + 1], time[back + 1 :]
         overlap = min((before >= after[0]).sum(), ((after <= before[-1]) & (after >= before.min())).sum())
-        if overlap > most_late:
+        # A counter that wraps, or a logger that reboots, may start far below where the file began.
+        lies_apart = min(before.size, next_back - back) > most_late and before.min() - time[next_back] > far
+        if overlap > most_late or lies_apart:
             restarts.append(back + 1)
     return restarts[1:]
 

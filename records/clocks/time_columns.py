@@ -114,3 +114,20 @@ def names_own_time(table: Table, wanted: ColumnName | None) -> bool:
     if wanted is None or table.time_label is None or find_named_columns(table, wanted, required=False):
         return False
     return bool(find_by_label(wanted, [(table.time_label, table)]))
+
+
+def clock_named_for(column: Column, clocks: list[Column]) -> Column | None:
+    """The time column that a column's file gives it, or that bears its name, as "PC time" does that of "PC"."""
+    if any(column is clock for clock in clocks):
+        return None
+    if column.time_column is not None:
+        return next((clock for clock in clocks if clock.label.header == column.time_column), None)
+    subjects = [[word for word in _name_words(clock) if word not in _TIME_WORDS | _TIME_NAMES] for clock in clocks]
+    named = [
+        clock for clock, subject in zip(clocks, subjects, strict=True) if subject and subject == _name_words(column)
+    ]
+    return named[0] if len(named) == 1 else None
+
+
+def _name_words(column: Column) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.label.name).casefold())

@@ -13,8 +13,16 @@ from ..recording import Recording, Signal
 from ..table import Column, Table
 from .axes import Axis, axis_from_counter, axis_from_stamps, paces_agree, time_conflict, usual_step
 from .long_form import split_long_form
-from .precedence import Candidates, find_candidates, flag_absent_column, main_axis, share_time_channels
-from .time_columns import rises_steadily, shows_date_and_time
+from .precedence import (
+    Candidates,
+    clock_for,
+    find_candidates,
+    flag_absent_column,
+    flag_unused_channel,
+    main_axis,
+    share_time_channels,
+)
+from .time_columns import clock_named_for, rises_steadily, shows_date_and_time, time_unit
 
 # Rows with no time are left out only of a record this long and this fast, and only up to this share. By judgement.
 _FEWEST_DENSE_ROWS = 50
@@ -108,9 +116,10 @@ def _group_tables(tables: list[Table], clock: Clock) -> tuple[list[_Group], list
     groups: list[_Group] = []
     flags = [flag for table in tables for flag in table.flags]
     refusals = []
-    for table in share_time_channels(tables, clock):
+    shared = share_time_channels(tables, clock)
+    for table in shared:
         try:
-            own_groups = _group_columns(table, clock)
+            own_groups = _group_columns(table, clock_for(table, shared, clock))
         except RecordError as error:
             refusals.append(error)
             flags.append(Flag("untimed", f"Left out ({_names(table.columns)}), as their table {error}"))
@@ -119,22 +128,49 @@ def _group_tables(tables: list[Table], clock: Clock) -> tuple[list[_Group], list
             flags += [flag for group in own_groups for flag in group.axis.flags]
     if not groups:
         raise refusals[0] if refusals else RecordError("holds no table of numbers.")
-    return groups, flags + flag_absent_column(tables, clock)
+    return groups, flags + flag_absent_column(tables, clock) + flag_unused_channel(shared, clock)
 
 
 def _group_columns(table: Table, clock: Clock) -> list[_Group]:
-    """A table's columns by time axis. Each further time column is the axis of the columns to its right."""
+    """A table's columns by time axis. A further time column serves those it is named for, or those to its right."""
     candidates = find_candidates(table, clock)
     main = main_axis(table, candidates, clock)
     groups = [_Group(main, [])]
+    clocks = [] if candidates.named else list(filter(rises_steadily, candidates.counters))
+    by_name: dict[int, list[Column]] = {id(counter): [] for counter in clocks if len(clocks) > 1}
     for column in table.columns:
         if main.is_made_from(column):
             continue
-        if main.columns and (axis := _further_axis(table, column, main, candidates, clock)):
+        if by_name and (own_clock := clock_named_for(column, clocks)):
+            by_name[id(own_clock)].append(column)
+        elif main.columns and (axis := _further_axis(table, column, main, candidates, clock)):
             groups.append(_Group(axis, []))
         else:
             groups[-1].columns.append(column)
-    return groups
+    for counter in clocks:
+        if columns := by_name.get(id(counter)):
+            groups.append(_Group(main if main.is_made_from(counter) else _like_main(counter, main, clock), columns))
+    return _without_clocks(groups, clocks, clock)
+
+
+def _like_main(counter: Column, main: Axis, clock: Clock) -> Axis:
+    axis = axis_from_counter(counter, clock, main.unit)
+    return axis if axis.origin else replace(axis, origin=main.origin)
+
+
+def _without_clocks(groups: list[_Group], clocks: list[Column], clock: Clock) -> list[_Group]:
+    """A clock that is in use is no reading. One that is not, and runs at another pace, is warned of."""
+    used = {id(column) for group in groups for column in group.axis.columns}
+    main, flags = groups[0].axis, []
+    for counter in clocks:
+        if id(counter) not in used and main.unit and time_unit(counter):
+            step = usual_step(axis_from_counter(counter, clock.model_copy(update={"unit": None})).seconds)
+            if not paces_agree(step, usual_step(main.seconds)):
+                flags.append(
+                    time_conflict(f'Time is taken from {main.description}. "{counter.label}" runs at another pace.')
+                )
+    groups[0] = groups[0]._replace(axis=replace(main, flags=(*main.flags, *flags)))
+    return [_Group(axis, [column for column in columns if id(column) not in used]) for axis, columns in groups]
 
 
 def _further_axis(table: Table, column: Column, main: Axis, candidates: Candidates, clock: Clock) -> Axis | None:
@@ -147,8 +183,7 @@ def _further_axis(table: Table, column: Column, main: Axis, candidates: Candidat
         return axis_from_stamps(table, [column], clock) if shows_date_and_time(column) else None
     if column.label.unit != first.label.unit or not rises_steadily(column):
         return None
-    axis = axis_from_counter(column, clock, main.unit)
-    return axis if axis.origin else replace(axis, origin=main.origin)
+    return _like_main(column, main, clock)
 
 
 def _check_untimed_rows(axis: Axis, columns: list[Column]) -> tuple[list[Column], list[Flag]]:

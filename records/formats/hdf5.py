@@ -29,7 +29,10 @@ class _Unread(NamedTuple):
 
 def read(stream: IO[bytes], reading: Reading) -> list[Table]:
     with open_within_limits(stream) as (_, datasets):
-        nodes = [Node(path, _read_values(dataset), attributes) for path, dataset, attributes in datasets]
+        nodes = [
+            Node(path, _read_values(dataset), attributes, time_array=_scale_of(dataset))
+            for path, dataset, attributes in datasets
+        ]
     root = nodes[0].attributes if nodes else {}
     started = _parse_moment(root.get("start_datetime", root.get("start_time")))
     clocks = [node for node in nodes if _is_channel_clock(node)]
@@ -115,6 +118,13 @@ def _read_values(dataset: Any) -> Any:
     if not {"scale_factor", "add_offset"}.isdisjoint(attributes):
         values = values * np.float64(attributes.get("scale_factor", 1)) + attributes.get("add_offset", 0)
     return np.where(missing, np.nan, values) if missing.any() else values
+
+
+def _scale_of(dataset: Any) -> str | None:
+    """The name of the dimension scale that is attached to a vector."""
+    if dataset.ndim != 1 or "DIMENSION_LIST" not in dataset.attrs or len(dataset.dims[0]) != 1:
+        return None
+    return as_text(dataset.dims[0][0].name).rpartition("/")[2]
 
 
 def _attributes(item: Any) -> dict[str, Any]:

@@ -21,6 +21,7 @@ _DATE_AND_TEXT_KINDS = "MSUO"
 _VALUE_NAMES = ("data", "value", "values", "y")
 _UNIT_KEYS = ("units", "unit", "unit_string", "ni_unitdescription")
 _RATE_KEYS = ("sample_rate", "sampling_rate", "samplerate", "fs", "sample_rate_hz", "rate_hz")
+_INCREMENT_KEYS = ("dt", "delta_t")
 COLUMN_NAME_KEYS = ("columns", "column_names", "names")
 # A group that is one channel holds its time, its data and little else. By judgement.
 _MOST_ARRAYS_OF_A_CHANNEL = 4
@@ -36,6 +37,8 @@ class Node:
     statements: tuple[Statement, ...] = ()
     """Its attributes from segment to segment, in a format that lets them change."""
     refusal: str | None = None
+    time_array: str | None = None
+    """The name of the array that its file states to be its time."""
 
 
 class _TableKey(NamedTuple):
@@ -101,7 +104,7 @@ def _group_into_tables(nodes: list[Node], started: datetime | None) -> dict[_Tab
                 tables[key] = _empty_table(node, key, started)
             position += 1
             column = _make_column(_make_label(node, name, position, group_sizes[group]), values)
-            tables[key].columns.append(replace(column, refusal=node.refusal or refusal))
+            tables[key].columns.append(replace(column, refusal=node.refusal or refusal, time_column=node.time_array))
     limits.check_shape(position)
     return tables
 
@@ -131,10 +134,10 @@ def _empty_table(node: Node, key: _TableKey, started: datetime | None) -> Table:
 
 
 def stated_rate(attributes: Mapping[str, Any]) -> float | None:
-    for key in _RATE_KEYS:
-        rate = np.asarray(attributes.get(key))
-        if rate.size == 1 and rate.dtype.kind in "iuf" and rate > 0:
-            return float(rate.item())
+    for key in (*_RATE_KEYS, *_INCREMENT_KEYS):
+        stated = np.asarray(attributes.get(key))
+        if stated.size == 1 and stated.dtype.kind in "iuf" and stated > 0:
+            return float(stated.item() if key in _RATE_KEYS else 1 / stated.item())
     return None
 
 

@@ -61,3 +61,16 @@ def test_a_column_that_runs_past_the_time_stops_only_a_stand_that_uses_it(tmp_pa
 def test_two_time_columns_of_one_name_and_of_two_kinds(tmp_path):
     content = lines(f"{HEADER},time (s)", *(f"{row},x" for row in ROWS))
     assert read(tmp_path, content, column="time (s)")[0] == 42
+
+
+@pytest.mark.parametrize("header", ["TC (K),TC time (s),PC (psi),PC time (s)", "TC (K),time_tc_s,PC (psi),time_pc_s"])
+def test_a_channel_goes_by_the_time_column_that_bears_its_name(tmp_path, header):
+    recording = read_recording(
+        write(tmp_path / "a.csv", lines(header, *(f"1,{10 * n},2,{n}" for n in range(9)))), Reading()
+    )
+    assert {own.label.name: recording.axes[own.axis][-1] for own in recording.signals} == {"TC": 80, "PC": 8}
+
+
+def test_a_second_clock_at_another_pace_is_warned_of(tmp_path):
+    content = lines("time (s),uptime (ms),PC (psi)", *(f"{n},{n},2" for n in range(9)))
+    assert read(tmp_path, content)[::2] == (8, True)

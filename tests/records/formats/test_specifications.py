@@ -180,3 +180,29 @@ def test_an_lvm_segment_with_a_garbled_line_of_names_is_not_dropped(tmp_path):
     sound = lvm([], ["0\t1\t2", "1\t1\t2"])
     with pytest.raises(api.RecordError, match="no X_Value line"):
         read(tmp_path, sound.replace("X_Value", "?") + sound[sound.index("Channels") :])
+
+
+def test_a_time_channel_that_lacks_its_last_sample_and_one_that_lacks_many(tmp_path):
+    time, default = np.arange(500) / 100, {"wf_increment": 1.0}
+    for samples, last in ((499, 4.98), (300, 499)):
+        recording, signals = read(
+            tmp_path, tdms({"Time": (time[:samples], {"unit_string": "s"}), "PC": (time, default)})
+        )
+        assert np.nanmax(signals["PC"][0]) == last and "time_conflict" in {flag.code for flag in recording.flags}
+
+
+def test_a_stands_unit_of_time_wins_over_a_waveforms(tmp_path):
+    recording, signals = read(tmp_path, tdms({"PC": (TEN, FIRST)}), unit="min")
+    assert signals["PC"][0] == pytest.approx(TEN * 6) and recording.flags[0].code == "time_conflict"
+
+
+def test_dimension_scales(tmp_path):
+    def write_file(stream):
+        with h5py.File(stream, "w") as file:
+            for name, clock, factor in (("PC", "time_b", 1), ("TC", "time_a", 10)):
+                scale = file.create_dataset(clock, data=TEN * factor)
+                scale.attrs["units"] = "s"
+                scale.make_scale()
+                file.create_dataset(name, data=-TEN).dims[0].attach_scale(scale)
+
+    assert {name: time[-1] for name, (time, _) in read(tmp_path, written(write_file))[1].items()} == {"PC": 9, "TC": 90}
