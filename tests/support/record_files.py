@@ -169,6 +169,21 @@ JSON = {
     "JSON numbers as text": as_json([dict(zip(RECORD, row.split(","), strict=True)) for row in ROWS]),
     "JSON cells with units": as_json([dict(zip(NAMES, with_units(row).split(","), strict=True)) for row in ROWS]),
     "JSON Lines": FRAME.to_json(orient="records", lines=True).encode(),
+    "JSON Lines under a heading": b'{"test": "HF3", "date": "2026-03-01"}\n'
+    + FRAME.to_json(orient="records", lines=True).encode(),
+    "JSON Lines in chunks": b"\n".join(
+        as_json({name: values[first : first + 50] for name, values in RECORD.items()}) for first in range(0, 211, 50)
+    ),
+    "JSON series in lists": as_json({"results": [{"series": [{"columns": list(RECORD), "values": FRAME.to_numpy()}]}]}),
+    "JSON columns as objects": as_json(
+        {"columns": [{"name": name, "unit": unit} for name, unit in JSON_UNITS.items()], "rows": FRAME.to_numpy()}
+    ),
+    "JSON samples under each channel": as_json(
+        [
+            {"name": name, "unit": unit, "samples": [{"t_s": t, "v": v} for t, v in zip(TIME, values, strict=True)]}
+            for name, (unit, values) in CHANNELS.items()
+        ]
+    ),
     "JSON Lines, cut off": FRAME.to_json(orient="records", lines=True).encode() + b'{"time (s)": 42.2, "PC',
     "JSON Lines in long form": b"\n".join(
         as_json({"time_s": second, "channel": name, "value": values[row], "unit": unit})

@@ -23,6 +23,9 @@ Attributes = dict[str, Any]
 _SAMPLED_CELLS = 200
 # pandas writes a column, or the rows, as an object whose keys are the index.
 _INDEX_KEY = re.compile(r"-?\d[\d.:TZ+e -]*")
+# Among fewer rows, a first one that is unlike the rest may be a reading.
+_MOST_HEADING_ROWS = 10
+_VALUE_KEYS = ("v", "y", "value")
 _UNIT_KEYS = ("unit", "units")
 
 
@@ -65,6 +68,8 @@ class _Found:
             self._add_list(items, path or ("values",), attributes)
         elif all(isinstance(item, dict) for item in items) and not all(map(_holds_list, items)):
             self._add_rows(items, path, attributes)
+        elif chunks := _joined_chunks(items):
+            self._walk_object(chunks, path, attributes)
         else:
             for number, item in enumerate(items, 1):
                 self.walk(item, (*path, str(number)), attributes)
@@ -88,6 +93,10 @@ class _Found:
         flat_rows = [dict(_flatten(row, len(path))) for row in rows]
         names = list({name: None for row in flat_rows for name in row})
         limits.check_shape(len(names), len(names) * len(rows))
+        if len(flat_rows) > _MOST_HEADING_ROWS and flat_rows[0].keys().isdisjoint(flat_rows[1]):
+            # A first row with keys that never come again describes the file.
+            later = {name for row in flat_rows[1:] for name in row}
+            names = [name for name in names if name in later]
         self._add_table(names, ([row.get(name) for row in flat_rows] for name in names), path, attributes)
 
     def _add_matrix(self, rows: list[list[Any]], path: Path, attributes: Attributes, index: Any = None) -> None:
@@ -97,9 +106,9 @@ class _Found:
             listed, rows = rows[0], rows[1:]
         width = max(map(len, rows), default=0)
         limits.check_shape(width, width * len(rows))
-        names = [as_text(name) for name in listed] if isinstance(listed, list) else []
+        names = [_column_name(entry) for entry in listed] if isinstance(listed, list) else []
         if len(names) != width:
-            names = [f"{path[-1]}[{number}]" if path else "" for number in range(1, width + 1)]
+            names = _default_names(path, width)
         if isinstance(unit_list := attributes.get("units"), list) and len(unit_list) == width:
             attributes = attributes | {"units": dict(zip(names, unit_list, strict=True))}
         columns = [list(cells) for cells in zip_longest(*rows)]
@@ -110,7 +119,14 @@ class _Found:
     def _add_table(self, names: list[str], cells: Iterator[list[Any]], path: Path, attributes: Attributes) -> None:
         columns = []
         for position, (name, own_cells) in enumerate(zip(names, cells, strict=True), 1):
-            column = self._column(Label.parse(as_text(name), position, _unit_of(name, attributes)), own_cells)
+            label = Label.parse(as_text(name), position, _unit_of(name, attributes))
+            if len(names) == 2 and name in _VALUE_KEYS and "name" in attributes:
+                # The samples of one channel, under its name and its unit.
+                unit = attributes.get("unit")
+                label = Label.parse(
+                    as_text(attributes["name"]), position, unit if isinstance(unit, str) else None, [name]
+                )
+            column = self._column(label, own_cells)
             columns.append(column.under("/".join(path)) if path else column)
         if any(column.numbers is not None and column.rows > 1 for column in columns):
             self.row_tables.append(Table(columns, stated_rate=stated_rate(attributes)))
@@ -133,6 +149,33 @@ class _Found:
         return Column(label, numbers=to_numbers(as_written, mark or "."))
 
 
+def _column_name(entry: Any) -> str:
+    """A name, or an object with a name and perhaps a unit."""
+    if not isinstance(entry, dict):
+        return as_text(entry)
+    name = as_text(entry.get("name", ""))
+    return f"{name} ({as_text(entry['unit'])})" if entry.get("unit") else name
+
+
+def _default_names(path: Path, width: int) -> list[str]:
+    """Pairs under a name are that channel's times and readings."""
+    if not path:
+        return [""] * width
+    if width == 2:
+        return ["time", path[-1]]
+    return [f"{path[-1]}[{number}]" for number in range(1, width + 1)]
+
+
+def _joined_chunks(items: list[Any]) -> dict[str, list[Any]]:
+    """Objects that each hold the next piece of the same lists, as one object. It is empty for any other items."""
+    first = items[0]
+    if len(items) < 2 or not all(isinstance(item, dict) and item.keys() == first.keys() for item in items):
+        return {}
+    if not all(isinstance(piece, list) and all(map(_is_cell, piece)) for item in items for piece in item.values()):
+        return {}
+    return {name: [cell for item in items for cell in item[name]] for name in first}
+
+
 def _cell_text(cell: Any) -> str:
     return as_text(cell) if isinstance(cell, str | float) else ""
 
@@ -145,7 +188,8 @@ def _holds_list(members: dict[str, Any]) -> bool:
     """Whether an object is a channel or a table. One with a number for its time is a row, whatever else it holds."""
     has_one_time = any(re.search("time|^ts?$", name.lower()) and _is_cell(value) for name, value in members.items())
     longest = max((len(value) for value in members.values() if isinstance(value, list)), default=0)
-    return longest > _SAMPLED_CELLS or (longest > 1 and not has_one_time)
+    holds_table = any(isinstance(value, list) and value and not _is_cell(value[0]) for value in members.values())
+    return longest > _SAMPLED_CELLS or (not has_one_time and (holds_table or longest > 1))
 
 
 def _is_cell(value: Any) -> bool:
@@ -188,15 +232,18 @@ def _indexed_rows(members: dict[str, Any]) -> list[dict[str, Any]]:
         return []
     index = {key: None for cells in members.values() for key in cells}
     limits.check_shape(len(members), len(members) * len(index))
-    return [{"index": key, **{name: cells.get(key) for name, cells in members.items()}} for key in index]
+    # pandas writes an index of dates as milliseconds since 1970.
+    index_name = "timestamp" if re.fullmatch(r"\d{13}", next(iter(index))) else "index"
+    return [{index_name: key, **{name: cells.get(key) for name, cells in members.items()}} for key in index]
 
 
 def _flatten(row: dict[str, Any], depth: int, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Each cell of a row, named like "chamber.pressure". An object of a value and its unit is one cell."""
     limits.check_json(depth=depth)
     for name, value in row.items():
-        if isinstance(value, dict) and value.keys() == {"value", "unit"}:
-            yield prefix + name, None if value["value"] is None else f"{value['value']} {value['unit']}"
+        if isinstance(value, dict) and value.keys() in ({"value", "unit"}, {"value", "units"}):
+            unit = value.get("unit", value.get("units"))
+            yield prefix + name, None if value["value"] is None else f"{value['value']} {unit}"
         elif isinstance(value, dict):
             yield from _flatten(value, depth + 1, f"{prefix}{name}.")
         elif not isinstance(value, list):
