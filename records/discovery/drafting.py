@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ...configs import units
 from ...configs.errors import RecordError
 from ...configs.stand import CHAMBER, FIXED_CHANNELS, path_pattern
-from ..clocks.dates import clock_was_set
+from ..clocks.dates import DAY, clock_was_set
 from ..reader import is_record
 from .guessing import NO_CHAMBER, Guess, guess_stand, unique_name
 from .pairing import Period, overlap_in_time, pair_by_names
@@ -145,7 +145,8 @@ def _guess_join(second: _Stand, stands: list[_Stand], all_files: set[str]) -> No
             continue
         paired = {file for own in stands if own.joining for file in own.files}
         patterns = pair_by_names(main.files, second.files, all_files - paired - {*main.files, *second.files})
-        if patterns and main.pattern in (None, patterns.main):
+        are_apart = bool(main.periods and second.periods) and not _any_overlap(main, second)
+        if patterns and not are_apart and main.pattern in (None, patterns.main):
             main.pattern, second.pattern = patterns
             reason = "its files are named for the same tests"
         elif overlap_in_time(main.periods, second.periods):
@@ -156,6 +157,12 @@ def _guess_join(second: _Stand, stands: list[_Stand], all_files: set[str]) -> No
         if main.guess.recording.origin is None or second.guess.recording.origin is None:
             second.joining.append(_GuessedSetting("offset", "0 s", "as if both loggers' clocks started together"))
         return
+
+
+def _any_overlap(main: _Stand, second: _Stand) -> bool:
+    """Within a day, since one of the two clocks may be in another zone."""
+    widened = {file: (start - DAY, end + DAY) for file, (start, end) in main.periods.items()}
+    return any(overlap_in_time(widened, {file: period}) for file, period in second.periods.items())
 
 
 def _group_by_name(files: Mapping[str, Path]) -> list[list[str]]:

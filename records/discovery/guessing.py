@@ -17,7 +17,7 @@ from .clock_guess import guess_clock
 from .clues import Clues
 
 _NAMED_LIKE = {
-    CHAMBER: r"\b(pc|pch|pcc|pcham|p c|cc|chamber|chmbr|comb\w*|brennkammer)\b",
+    CHAMBER: r"\b(pc|pch|pcc|pcham|p c|cc|mcc|chamber|chmbr|comb\w*|brennkammer)\b",
     "coolant_pressure": r"cool|regen|jacket",
     "hot_wall_temperature": r"\b(twg|thw|hot wall|wall hot|hotwall|gas side)\b",
     "cold_wall_temperature": r"\b(twc|tcw|cold wall|wall cold|coldwall)\b",
@@ -26,6 +26,8 @@ _NAMED_LIKE = {
     "coolant_flow": r"cool",
     "tank_pressure": r"tank|vessel|bottle|copv|\bp[of]t\b",
 }
+# Another chamber, another of the chamber's pressures, a demand, or a reading that is not yet a pressure.
+_NOT_THE_CHAMBER = r"\bign|\bvac|altitude|jacket|cool|regen|set ?point|\b(sp|set|target|demand|raw|adc|counts?)\b"
 # The channel of a pulse that shows the burn, but whose quantity cannot be told.
 BURN_SIGNAL = "burn_signal"
 NO_CHAMBER = f"cannot tell which column, if any, is {CHAMBER}"
@@ -85,8 +87,8 @@ def guess_stand(path: Path) -> Guess:
 def _chamber_candidates(columns: list[Clues]) -> tuple[list[Clues], str]:
     """The columns that could be chamber pressure, the likeliest first, and why."""
     possible = [column for column in columns if column.could_be(CHAMBER) and (column.unit or not column.cools_slowly)]
+    possible = [column for column in possible if not column.says(_NOT_THE_CHAMBER)]
     if named := [column for column in possible if column.says(_NAMED_LIKE[CHAMBER])]:
-        # An igniter has a chamber too, and a jacket is the chamber's: these are the last choice.
         return sorted(named, key=lambda column: (not column.pulse_height, column.is_elsewhere)), "by its name"
     pulses = [column for column in possible if column.pulse_height and not column.is_elsewhere]
     pressures = [column for column in pulses if column.unit] or [own for own in pulses if own.is_named_for_pressure]

@@ -11,6 +11,9 @@ from ...configs.stand import path_pattern
 Period = tuple[float, float]
 # This many of the most alike names are tried as a file's partner.
 _PARTNERS_TRIED = 3
+_LOGGER_WORDS = re.compile(
+    r"daq|log|therm|temp|press|thrust|load|wall|slow|fast|aux|\b(tc|lc|pt|pc)s?\b", re.IGNORECASE
+)
 
 
 class NamePatterns(NamedTuple):
@@ -31,9 +34,19 @@ def pair_by_names(main_files: list[str], second_files: list[str], other_files: s
         if any(map(second, [*main_files, *other_files])) or any(map(main, other_files)):
             continue
         tests = [match and _test_name(match) for match in map(main, main_files)]
-        if all(tests) and all(match and _test_name(match) in tests for match in map(second, second_files)):
+        names = [match and _test_name(match) for match in map(second, second_files)]
+        pairs = sum(name in tests for name in names)
+        # One pair of names may as well be two tests, such as of March and of April.
+        is_no_chance = pairs > 1 or _names_loggers(patterns)
+        if all(tests) and all(names) and 2 * pairs > len(names) and is_no_chance:
             return patterns
     return None
+
+
+def _names_loggers(patterns: NamePatterns) -> bool:
+    """Whether two patterns differ in their suffix, or in a word for a logger or for what it reads."""
+    main, second = (pattern.rpartition(".") for pattern in patterns)
+    return main[2] != second[2] or bool(_LOGGER_WORDS.search(f"{main[0]} {second[0]}".replace("_", " ")))
 
 
 def _test_name(match: re.Match[str]) -> tuple[str, ...]:

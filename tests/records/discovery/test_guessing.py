@@ -85,9 +85,17 @@ def test_init_joins_a_second_logger(tmp_path, main, second, has_stamps):
     assert files == [f"E1/{second.format(number)}" for number in (1, 2)]
 
 
-def test_init_joins_no_file_of_another_test(tmp_path):
-    write(tmp_path / "records/E1/run1.csv", {"time (s)": TIME, "PC (psi)": PULSE})
-    write(tmp_path / "records/E1/run2.csv", {"time (s)": TIME, "X (°C)": WARMING})
+@pytest.mark.parametrize(
+    "other", ["Igniter Chamber Pressure", "Vacuum chamber", "Pc_setpoint", "Pc raw", "Chamber jacket"]
+)
+def test_another_chamber_or_a_demand_is_passed_over(tmp_path, other):
+    assert guessed(tmp_path, {f"{other} (psi)": PULSE / 2, "Engine pressure (psi)": PULSE})[0] == ["Engine pressure"]
+
+
+@pytest.mark.parametrize("names", [("run1", "run2"), ("hotfire_march", "hotfire_april")])
+def test_init_joins_no_file_of_another_test(tmp_path, names):
+    write(tmp_path / f"records/E1/{names[0]}.csv", {"time (s)": TIME, "PC (psi)": PULSE})
+    write(tmp_path / f"records/E1/{names[1]}.csv", {"time (s)": TIME, "X (°C)": WARMING})
     api.init(tmp_path)
     assert "joins =" not in (tmp_path / "fleet.toml").read_text("utf-8")
     assert not quick_track(tmp_path).rejected
