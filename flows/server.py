@@ -5,6 +5,7 @@ Nothing here imports Prefect before its environment is set, since it reads that 
 
 import logging
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -37,6 +38,8 @@ _SERVER = {
     "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "10",
     "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
 }
+# The variables that say where a server keeps its state, under their present and their older names.
+_SHARED_STATE = re.compile(r"PREFECT_\w*(DATABASE|SQLALCHEMY|MEMO_STORE|MESSAGING|DOCKET)_", re.IGNORECASE)
 
 log = logging.getLogger("enginelife")
 
@@ -134,7 +137,9 @@ def _started(home: Path, port: int | None) -> Iterator[Server]:
             leftover.unlink()
         (home / "memo_store.toml").unlink(missing_ok=True)
         shutil.rmtree(home / "ui", ignore_errors=True)
-    environment = {**PRIVATE, **_SERVER, **os.environ, **_own(home), "PREFECT_LOGGING_LEVEL": "WARNING"}
+    inherited = {name: value for name, value in os.environ.items() if not _SHARED_STATE.match(name)}
+    environment = {**PRIVATE, **_SERVER, **inherited, **_own(home), **_own_state(home)}
+    environment["PREFECT_LOGGING_LEVEL"] = "WARNING"
     environment["PREFECT_SERVER_UI_STATIC_DIRECTORY"] = str(home / "ui")
     # The types of blocks take seconds to register, and only automations made in the UI need them.
     environment["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = str(port is not None)
@@ -167,6 +172,22 @@ def _started(home: Path, port: int | None) -> Iterator[Server]:
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
+
+
+def _own_state(home: Path) -> dict[str, str]:
+    """Our server deletes old runs and takes up events, so it must share none of these with a team's server.
+
+    They are set outright, because Prefect would otherwise take them from a `prefect.toml` or a `.env`.
+    """
+    return {
+        "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home}/prefect.db",
+        "PREFECT_SERVER_MEMO_STORE_PATH": str(home / "memo_store.toml"),
+        "PREFECT_SERVER_DOCKET_URL": "memory://",
+        "PREFECT_SERVER_EVENTS_MESSAGING_BROKER": "prefect.server.utilities.messaging.memory",
+        "PREFECT_SERVER_EVENTS_MESSAGING_CACHE": "prefect.server.utilities.messaging.memory",
+        "PREFECT_SERVER_EVENTS_CAUSAL_ORDERING": "prefect.server.events.ordering.memory",
+        "PREFECT_SERVER_CONCURRENCY_LEASE_STORAGE": "prefect.server.concurrency.lease_storage.memory",
+    }
 
 
 def _own(home: Path) -> dict[str, str]:

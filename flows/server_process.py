@@ -21,6 +21,8 @@ def main(port: int, with_ui: bool) -> None:
     os.environ["PREFECT_SERVER_UI_API_URL"] = os.environ["PREFECT_API_URL"] = f"{address}/api"
     os.environ["PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"] = address
 
+    _check_database()
+
     import uvicorn
 
     def app() -> object:
@@ -41,6 +43,17 @@ def main(port: int, with_ui: bool) -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
     server.run(sockets=[listener])
     os._exit(0)
+
+
+def _check_database() -> None:
+    """Prefect has several sources of settings and several names for each. None may have won over our own database."""
+    ours = os.environ["PREFECT_SERVER_DATABASE_CONNECTION_URL"]
+
+    from prefect.settings import get_current_settings
+
+    chosen = get_current_settings().server.database.connection_url
+    if chosen is None or chosen.get_secret_value() != ours:
+        sys.exit("Prefect's settings name another database than the fleet's own, so this server does not start.")
 
 
 if __name__ == "__main__":
