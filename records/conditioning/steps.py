@@ -18,7 +18,7 @@ from .merging import common_time, merge_channels
 from .repairs.gentling import flag_removals, written
 from .repairs.offsets import remove_offset
 from .sensors import Logger
-from .traces import Trace, live_traces, peak_during
+from .traces import SPIKE_CODES, Trace, live_traces, peak_during
 from .warming import is_unlit_before, stays_cold
 
 # Under this chamber pressure, a wall that stays cold means a cold flow; above it, a dead thermocouple. By judgement.
@@ -69,7 +69,7 @@ def _judge_and_zero(
         judge_sensor(trace, firings, firings_are_known=firing_channel in (CHAMBER, rules.stated_channel or CHAMBER))
     if trace.dead:
         return []
-    spikes = [removal for removal in trace.removals if removal.code in ("spike", "absurd_edge")]
+    spikes = [removal for removal in trace.removals if removal.code in SPIKE_CODES]
     moments = np.array([spike.time for spike in spikes])
     heights = np.array([spike.reading for spike in spikes]) - trace.values_at(moments)
     if trace.channel in (CHAMBER, "coolant_pressure"):

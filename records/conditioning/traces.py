@@ -17,6 +17,8 @@ from .repairs.held import fresh_rows
 MOST_FLAGS_OF_A_KIND = 25
 
 RemovalCode = Literal["spike", "absurd_edge", "rail", "wild_stamps"]
+# The removals of readings that may have been real. The others leave a hole or drop rows, and have a flag for that.
+SPIKE_CODES = ("spike", "absurd_edge")
 
 
 class Removal(NamedTuple):

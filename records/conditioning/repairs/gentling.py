@@ -9,7 +9,7 @@ import numpy as np
 
 from ....configs.stand import FIXED_CHANNELS
 from ..firings import Firing
-from ..traces import Removal, Trace
+from ..traces import SPIKE_CODES, Removal, Trace
 
 # A peak falls by more than noise if by this many standard deviations, and by this share of the sensor's range.
 _NOISE_DEVIATIONS = 6
@@ -23,8 +23,6 @@ _WHAT = {
     "rail": "has {} reading(s) at a rail, left out",
     "wild_stamps": "has {} row(s) without a sound time, left out",
 }
-# The others have a flag already, for their hole or for their rows.
-_NOTED = ("spike", "absurd_edge")
 
 
 def written(value: float, si: str) -> str:
@@ -56,7 +54,7 @@ def flag_removals(trace: Trace, firings: list[Firing], shows_firings: bool) -> N
         what = _WHAT[removal.code].format(removal.samples)
         if effect := " and ".join(filter(None, effects)):
             trace.flag(removal.code, f"{what}: {effect}", removal.start, removal.end, "warning")
-        elif removal.code in _NOTED:
+        elif removal.code in SPIKE_CODES:
             trace.flag(removal.code, what, removal.start, removal.end)
 
 
@@ -83,7 +81,7 @@ def _least_burn_level(trace: Trace) -> float:
 def _lost_burning(trace: Trace, removal: Removal, firings: list[Firing]) -> str | None:
     """What readings at a burn's level would have added, had they been kept."""
     rules = trace.stand.firing
-    if removal.code not in _NOTED or any(own.start_s <= removal.time <= own.end_s for own in firings):
+    if removal.code not in SPIKE_CODES or any(own.start_s <= removal.time <= own.end_s for own in firings):
         return None
     for firing in firings:
         if firing.start_s - rules.min_gap < removal.end and removal.start < firing.end_s + rules.min_gap:
