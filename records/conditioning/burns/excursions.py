@@ -20,6 +20,8 @@ _FEWEST_READINGS = 3
 _NOISE_PIECES = 20
 # To see through hum, a signal is also searched as this many averages.
 _AVERAGES = 200
+# As shares of an excursion's height: a signal is high above a half, and at its rest or its top within a quarter.
+_HALF_HEIGHT, _NEAR = 0.5, 0.25
 # A signal that passes its own half height more often than this, and also swings the other way, only wanders.
 _MOST_SWINGS = 2
 # A level that is reached and kept counts if it is held this many times as long as it took to reach. Less is drift.
@@ -54,7 +56,7 @@ def find_excursion(trace: Trace) -> Excursion | None:
 def rest_of(time: Floats, values: Floats) -> float:
     """The level before the excursion. A record may begin in one, so an end that is near zero comes first."""
     opening, closing = (_level_at_end(time[::step], values[::step]) for step in (1, -1))
-    return closing if abs(closing) < abs(opening - closing) / 4 else opening
+    return closing if abs(closing) < _NEAR * abs(opening - closing) else opening
 
 
 def _level_at_end(time: Floats, values: Floats) -> float:
@@ -83,17 +85,18 @@ def _find_in(time: Floats, values: Floats) -> Excursion | None:
     ]
     for height, sign in sorted(swings, reverse=True):
         if height > _DEVIATIONS * noise and _is_pulse_or_step(shape := sign * (values - rest) / height):
-            high = time[shape > 1 / 2]
+            high = time[shape > _HALF_HEIGHT]
             return Excursion(float(high[0]), float(high[-1]), sign * height)
     return None
 
 
 def _is_pulse_or_step(shape: Floats) -> bool:
     """`shape` is 0 at rest and 1 at the top."""
-    is_high = shape > 1 / 2
-    if len(list_runs(is_high, _MOST_SWINGS + 1)) > _MOST_SWINGS and shape.min() < -1 / 4:
+    is_high = shape > _HALF_HEIGHT
+    if len(list_runs(is_high, _MOST_SWINGS + 1)) > _MOST_SWINGS and shape.min() < -_NEAR:
         return False
     if not is_high[0] and not is_high[-1]:
         return True
-    held, climbing = np.count_nonzero(shape > 3 / 4), np.count_nonzero(np.abs(shape - 1 / 2) < 1 / 4)
+    held = np.count_nonzero(shape > 1 - _NEAR)
+    climbing = np.count_nonzero(np.abs(shape - _HALF_HEIGHT) < _NEAR)
     return bool(held > _HELD_OVER_CLIMB * climbing)

@@ -16,6 +16,8 @@ _NOISE_DEVIATIONS = 6
 _NOISE_SHARE = 0.02
 # A quiet sensor shows no noise, but its last digit may be worth this much, by SI unit.
 _LAST_DIGITS = {"Pa": 1e4, "K": 1.0}
+# A trace rests at about the level that this share of its readings lie under.
+_REST_QUANTILE = 0.02
 
 _WHAT = {
     "spike": "has a spike of {} sample(s), removed",
@@ -73,7 +75,7 @@ def _least_burn_level(trace: Trace) -> float:
     rules = trace.stand.firing
     if rules.threshold is not None and trace.channel == rules.stated_channel:
         return rules.threshold_in_si()[0]
-    rest = float(np.quantile(trace.values, _NOISE_SHARE))
+    rest = float(np.quantile(trace.values, _REST_QUANTILE))
     least_rise = rules.min_pressure if trace.si == "Pa" else beyond_noise(trace)
     return rest + max(least_rise, rules.min_share * (float(trace.values.max()) - rest))
 
