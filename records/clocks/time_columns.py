@@ -40,7 +40,7 @@ def holds_stamps(column: Column) -> bool:
 
 def is_counter(column: Column) -> bool:
     """Whether a numeric column is headed like time, and runs one way. One plainly called "time" may run any way."""
-    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.label.name).casefold()
+    name = _spaced_name(column)
     if column.numbers is None or not _is_headed_like_time(column, name):
         return False
     sampled = column.numbers[:: max(column.numbers.size // _SAMPLED_NUMBERS, 1)]
@@ -130,4 +130,9 @@ def clock_named_for(column: Column, clocks: list[Column]) -> Column | None:
 
 
 def _name_words(column: Column) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.label.name).casefold())
+    return re.findall(r"[^\W_]+", _spaced_name(column))
+
+
+def _spaced_name(column: Column) -> str:
+    """Its name in lower case, with "ElapsedTime" as two words."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.label.name).casefold()
