@@ -59,6 +59,14 @@ def is_unusable(values: Floats, kind: units.Kind | None) -> NDArray[np.bool_]:
     return ~usable
 
 
+def _unit_refusal(signal: Signal, unit: str, error: ValueError) -> str:
+    if unit == UNKNOWN_UNIT and signal.label.unit_doubt:
+        return signal.label.unit_doubt
+    if not unit:
+        return "has no unit"
+    return str(error)
+
+
 class _Samples(NamedTuple):
     time: Floats
     values: Floats
@@ -89,8 +97,7 @@ class CaseHistory:
         try:
             to_si = units.conversion(unit, kind)
         except ValueError as error:
-            doubt = signal.label.unit_doubt if unit == UNKNOWN_UNIT else None
-            raise RecordError(f"{place}: {doubt or (error if unit else 'has no unit')}.") from None
+            raise RecordError(f"{place}: {_unit_refusal(signal, unit, error)}.") from None
         time = self.recording.axes[signal.axis]
         filled = np.isfinite(time) | np.isfinite(signal.values)
         time = time[filled]
