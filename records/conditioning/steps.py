@@ -15,8 +15,8 @@ from .completeness import doubt_about_firings, flag_cut_ends
 from .firings import Burn, Firing
 from .judging import judge_chamber_sensor, judge_pauses, judge_sensor
 from .merging import common_time, merge_channels
-from .repairs.gentling import flag_removals, written
 from .repairs.offsets import remove_offset
+from .repairs.removals import flag_removals, written
 from .sensors import Logger
 from .traces import SPIKE_CODES, Trace, live_traces, peak_during
 from .warming import is_unlit_before, stays_cold

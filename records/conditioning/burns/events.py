@@ -10,7 +10,7 @@ import numpy as np
 from ....configs.stand import CHAMBER, Detection
 from ...flags import Flag
 from ..firings import Firing
-from ..repairs.gentling import written
+from ..repairs.removals import written
 from ..traces import Trace, live_traces
 from ..warming import WALL_CHANNELS, walls_stay_cold
 from .excursions import Excursion, find_excursion

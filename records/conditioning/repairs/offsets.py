@@ -12,7 +12,7 @@ from ..health import Dropout
 from ..resting import is_plausible_zero, level_at_rest, resting_level
 from ..runs import list_runs
 from ..traces import Trace
-from .gentling import beyond_noise, written
+from .removals import beyond_noise, written
 
 # A rest between firings that drifts by more than this share of the peak is still recovering from shutdown.
 _SETTLED_SHARE = 0.005
