@@ -26,8 +26,8 @@ _RESOLUTION_ROWS = 5000
 _USUAL_UNITS = ("s", "ms", "us")
 # What LabVIEW states as the increment of an array that has none.
 _DEFAULT_INCREMENT = 1.0
-# A time channel serves one that is longer or shorter by this many rows, and by no more than one in a hundred.
-_MOST_SPARE_ROWS = 2
+# A time channel serves one that is longer or shorter by this many rows, and by no more than this share of its own.
+_MOST_SPARE_ROWS, _MOST_SPARE_SHARE = 2, 0.01
 
 
 class Candidates(NamedTuple):
@@ -91,11 +91,8 @@ def _time_channels(table: Table, clock: Clock) -> Candidates:
 def _may_lend(lender: Table, offered: Candidates, borrower: Table) -> bool:
     """A logger that was stopped may have written a last sample of some channels only."""
     spare_rows = 0 if any(column.numbers is None for column in offered.columns) else _MOST_SPARE_ROWS
-    if (
-        not offered.columns
-        or borrower.group is None
-        or abs(lender.rows - borrower.rows) > min(spare_rows, lender.rows // 100)
-    ):
+    spare_rows = min(spare_rows, int(_MOST_SPARE_SHARE * lender.rows))
+    if not offered.columns or borrower.group is None or abs(lender.rows - borrower.rows) > spare_rows:
         return False
     return offered.named or lender.group == borrower.group or _has_default_time(borrower)
 

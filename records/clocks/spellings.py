@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from ...configs.errors import RecordError
 from ...configs.stand import Clock
 from ...models.numerics.arrays import Floats, Indices
-from ..formats.delimited.cells import DAY_OF_YEAR, to_numbers
+from ..formats.delimited.cells import DAY_OF_YEAR, has_three_digit_day, to_numbers
 from .dates import DAY, EPOCH_DATE, epoch
 
 _ENGLISH_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -92,7 +92,7 @@ def parse_stamps(cells: pa.ChunkedArray, clock: Clock) -> Stamps:
 def _are_days_of_year(cells: pa.ChunkedArray) -> bool:
     """12:34:56:78 could be a time of day with hundredths, so a day of two digits needs a fraction after the seconds."""
     matches = [re.fullmatch(DAY_OF_YEAR, (cell or "").strip()) for cell in cells[:_SAMPLED_CELLS].to_pylist()]
-    return any(match and (len(match["day"]) > len("12:") or len(match["second"]) > len("59")) for match in matches)
+    return any(match and (has_three_digit_day(match) or not match["second"].isdigit()) for match in matches)
 
 
 def _from_days_of_year(cells: pa.ChunkedArray, clock: Clock) -> Stamps:

@@ -8,7 +8,7 @@ import pyarrow as pa
 from ...configs import units
 from ...configs.errors import RecordError, closest
 from ...configs.stand import ColumnName
-from ..formats.delimited.cells import DAY_OF_YEAR, cell_kind
+from ..formats.delimited.cells import DAY_OF_YEAR, cell_kind, has_three_digit_day
 from ..table import Column, Table, find_by_label
 
 # A column is named like time if its name holds one of these words, or is one of these names.
@@ -89,7 +89,7 @@ def shows_date_and_time(column: Column) -> bool:
 
 def _has_day_of_year(stamp: str) -> bool:
     match = re.fullmatch(DAY_OF_YEAR, stamp.strip())
-    return match is not None and len(match["day"]) > len("12:")
+    return match is not None and has_three_digit_day(match)
 
 
 def _first_stamp(column: Column) -> str:

@@ -58,6 +58,11 @@ def cell_kind(cell: str) -> CellKind:
     return "quantity" if quantity and is_plainly_a_unit(quantity["unit"]) else "text"
 
 
+def has_three_digit_day(stamp: re.Match[str]) -> bool:
+    """Of a match of `DAY_OF_YEAR`. A day of fewer digits could be an hour."""
+    return stamp["day"][:3].isdigit()
+
+
 def is_plainly_a_unit(text: str) -> bool:
     """Stricter than `units.is_unit`, which takes many a word for one."""
     return units.is_common_unit(text) or ("/" in text and units.is_unit(text))
