@@ -30,7 +30,7 @@ class DamagedFile(StoreError):
 def _draft(folder: Path) -> Iterator[Path]:
     draft = folder / f"{uuid.uuid4().hex}{UNFINISHED}"
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        _make_folder(folder)
         yield draft
     except OSError as error:
         raise StoreError(f"{folder}: cannot be written: {error.strerror or error}.") from error
@@ -39,8 +39,14 @@ def _draft(folder: Path) -> Iterator[Path]:
             draft.unlink()
 
 
+def _make_folder(folder: Path) -> None:
+    """Looking is quicker than failing to make it."""
+    if not folder.is_dir():
+        folder.mkdir(parents=True, exist_ok=True)
+
+
 def _publish(draft: Path, path: Path, durable: bool) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
+    _make_folder(path.parent)
     for patience in range(20, -1, -1):
         try:
             draft.replace(path)

@@ -12,7 +12,7 @@ from ..health import Dropout
 from ..resting import is_plausible_zero, level_at_rest, resting_level
 from ..runs import list_runs
 from ..traces import Trace
-from .removals import beyond_noise, written
+from .removals import is_beyond_noise, written
 
 # A rest between firings that drifts by more than this share of the peak is still recovering from shutdown.
 _SETTLED_SHARE = 0.005
@@ -116,7 +116,7 @@ def _subtract(trace: Trace, offset: float, rows: slice, peak: float, holds_firin
     if not time.size:
         return
     own_peak = float(trace.values[rows].max())
-    lowers_peak = holds_firing and offset > beyond_noise(trace)
+    lowers_peak = holds_firing and is_beyond_noise(offset, trace)
     trace.values[rows] -= offset
     what, start, end = f"rests at {offset / 1e5:.3g} bar, taken off", time[0], time[-1]
     if lowers_peak:

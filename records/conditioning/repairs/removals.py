@@ -38,6 +38,11 @@ def beyond_noise(trace: Trace) -> float:
     return max(_NOISE_DEVIATIONS * trace.noise(), _NOISE_SHARE * float(np.ptp(trace.values)), last_digit)
 
 
+def is_beyond_noise(change: float, trace: Trace) -> bool:
+    """The last digit is tried first, since that spares most traces the measuring of their noise."""
+    return change > _LAST_DIGITS.get(trace.si, 0.0) and change > beyond_noise(trace)
+
+
 def flag_removals(trace: Trace, firings: list[Firing], shows_firings: bool) -> None:
     """`shows_firings` says that the firings were found in this trace."""
     if not trace.removals:

@@ -106,11 +106,14 @@ def _commonest_kind(cells: tuple[str, ...]) -> CellKind:
 
 def _is_data(row: list[str], kinds: list[CellKind]) -> bool:
     """Whether a row reaches two columns of numbers or stamps, and the first that it fills is filled as expected."""
-    figures = [(cell_kind(cell), expected) for cell, expected in zip(row, kinds, strict=False) if expected != "text"]
+    figures = [(cell, expected) for cell, expected in zip(row, kinds, strict=False) if expected != "text"]
     if len(figures) < 2 and len(kinds) != 1:
         return False
-    figures = [("quantity" if (found, kind) == ("number", "quantity") else found, kind) for found, kind in figures]
-    return next((found == expected for found, expected in figures if found != "empty"), False)
+    for cell, expected in figures:
+        found = cell_kind(cell)
+        if found != "empty":
+            return found == expected or (found, expected) == ("number", "quantity")
+    return False
 
 
 def _first_data_line(lines: list[str], separator: str, kinds: list[CellKind]) -> int:
