@@ -123,7 +123,7 @@ class _Accumulator:
     def check_replaced_load(self, exposure: RecordExposure, own: RecordSummary) -> None:
         """Booking a record like another does not undo an overload that its own sensors read."""
         extracted = replaced_load(self.store, own, self.method)
-        if extracted.load is not None and self._overload_flag(extracted.load):
+        if extracted.load is None or self._overload_flag(extracted.load):
             self.book_load(replace(exposure, loads_key=exposure.loads_key + own.key), extracted)
         self.check_spikes(exposure, extracted)
 

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...methods.interface.core import ConfiguredMethod, OpaqueLoad
 from ...methods.interface.plotted_signals import PlottedSignal, valid_traces
+from ...methods.interface.strength import strength_not_checked
 from ...methods.interface.values import ExtractedLoad
 from ...records.record import Record
 from ...store.code_keys import EXTRACTING_LOADS, code_key
@@ -19,7 +20,7 @@ from ...store.store import STRAIN, Store
 from ..ingest.catalog import RecordSummary
 from ..ingest.summaries import stored_record
 from .histories import DamageHistory, MethodCacheKeys, RecordExposure
-from .strength_tests import load_of_good_readings, load_with_spikes, loads_without_firing
+from .strength_tests import load_of_replaced_record, load_with_spikes, loads_without_firing
 
 
 @dataclass(frozen=True)
@@ -111,9 +112,9 @@ def booked_loads(store: Store, exposure: RecordExposure, method: ConfiguredMetho
 
 
 def replaced_load(store: Store, own: RecordSummary, method: ConfiguredMethod) -> ExtractedLoad[OpaqueLoad]:
-    """What the sensors of a record that is booked like another did read. There is nothing if its samples are lost."""
+    """What the sensors of a record that is booked like another did read."""
     try:
-        record = stored_record(store, own)
+        return load_of_replaced_record(method, stored_record(store, own))
     except DamagedFile:
-        return ExtractedLoad(None, None)
-    return ExtractedLoad(None, load_of_good_readings(method, record), load_with_spikes=load_with_spikes(method, record))
+        unchecked = strength_not_checked("this record is booked like another, and its own samples are lost")
+        return ExtractedLoad(None, None, (replace(unchecked, level="warning"),))

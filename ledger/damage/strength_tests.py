@@ -15,6 +15,7 @@ from ...methods.interface.strength import strength_not_checked
 from ...methods.interface.values import ExtractedLoad
 from ...models.laws.curves import ROOM_TEMPERATURE
 from ...records.conditioning.firings import Firing
+from ...records.flags import Flag
 from ...records.peaks import good_readings
 from ...records.record import Channel, Record
 
@@ -23,15 +24,21 @@ def loads_without_firing(method: ConfiguredMethod, record: Record) -> list[Extra
     """A proof or spin test can break a part too. A failed sensor leaves a note, so that a cold flow stops no part."""
     if record.firings or not method.by_firing or record.time.size < 2:
         return []
-    unknown = [flag for extracted in _extract_whole(method, record) for flag in extracted.flags]
-    causes = [flag.message.removesuffix(".") for flag in unknown if flag.code == "unknown_load"]
-    flags = tuple(strength_not_checked(f"this record has no firing, and {cause}") for cause in causes)
-    return [ExtractedLoad(None, load_of_good_readings(method, record), flags)]
+    flags = _flag_unchecked(_extract_whole(method, record), "this record has no firing")
+    return [ExtractedLoad(None, _known_load(method, _as_far_as_read(method, record)), flags)]
 
 
-def load_of_good_readings(method: ConfiguredMethod, record: Record) -> OpaqueLoad | None:
-    """The whole record as one load, as far as its sensors can be believed."""
-    return _known_load(method, _as_far_as_read(method, record))
+def load_of_replaced_record(method: ConfiguredMethod, record: Record) -> ExtractedLoad[OpaqueLoad]:
+    """A record that is booked like another, as one load, as far as its own sensors can be believed."""
+    extracted = _extract_whole(method, _as_far_as_read(method, record))
+    load = _first_load(extracted)
+    flags = () if load is not None else _flag_unchecked(extracted, "this record is booked like another")
+    return ExtractedLoad(None, load, flags, load_with_spikes=load_with_spikes(method, record))
+
+
+def _flag_unchecked(extracted: list[ExtractedLoad[OpaqueLoad]], circumstance: str) -> tuple[Flag, ...]:
+    unknown = [flag for load in extracted for flag in load.flags if flag.code == "unknown_load"]
+    return tuple(strength_not_checked(f"{circumstance}, and {flag.message.removesuffix('.')}") for flag in unknown)
 
 
 def load_with_spikes(method: ConfiguredMethod, record: Record) -> OpaqueLoad | None:
@@ -44,7 +51,11 @@ def load_with_spikes(method: ConfiguredMethod, record: Record) -> OpaqueLoad | N
 
 
 def _known_load(method: ConfiguredMethod, record: Record) -> OpaqueLoad | None:
-    return next((extracted.load for extracted in _extract_whole(method, record)), None)
+    return _first_load(_extract_whole(method, record))
+
+
+def _first_load(extracted: list[ExtractedLoad[OpaqueLoad]]) -> OpaqueLoad | None:
+    return extracted[0].load if extracted else None
 
 
 def _extract_whole(method: ConfiguredMethod, record: Record) -> list[ExtractedLoad[OpaqueLoad]]:

@@ -1,9 +1,12 @@
 """A `like` correction may not erase what a record's own sensors read."""
 
+import shutil
+
 import numpy as np
 import pytest
 
 from enginelife import api
+from enginelife.store.store import SAMPLES, Store
 from tests.support.fleets import FLEET, column, flag_codes, tracked
 from tests.support.records import burn
 
@@ -75,3 +78,23 @@ def test_a_records_own_readings_are_held_against_the_strength(tmp_path, lead, de
 def test_its_own_spike_past_the_strength_is_warned_of(tmp_path):
     corrected(tmp_path, {"PCOOL (psi)": np.where(TIME == 40, 40000, OWN["PCOOL (psi)"]), "TCO (°F)": DEAD})
     assert "spike_past_strength" in flag_codes(tmp_path)
+
+
+NOT_CHECKED = "select level || ' ' || record from flags where code = 'strength_not_checked'"
+
+
+def test_a_record_whose_own_samples_are_lost_says_that_they_were_not_checked(tmp_path):
+    corrected(tmp_path, {"TCO (°F)": DEAD})
+    assert column(tmp_path, NOT_CHECKED) == []
+    (samples,) = column(tmp_path, "select samples from revisions where file = 'E1/b.csv'")
+    (tmp_path / "records/E1/b.csv").unlink()
+    Store(tmp_path).path(SAMPLES, samples).unlink()
+    shutil.rmtree(tmp_path / "store/cache")
+    tracked(tmp_path, LIKE)
+    assert column(tmp_path, NOT_CHECKED) == ["warning E1/b.csv"]
+
+
+def test_a_record_whose_own_load_is_unknown_says_that_it_was_not_checked(tmp_path):
+    pressure_only = '[stands.bare]\nfiles = "*b.csv"\nchannels.chamber_pressure = "PC"\n'
+    tracked(tmp_path, pressure_only + LIKE, {"E1/a.csv": burn(40), "E1/b.csv": OWN})
+    assert column(tmp_path, NOT_CHECKED) == ["note E1/b.csv"]
