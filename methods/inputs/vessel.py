@@ -13,7 +13,7 @@ from pydantic import model_validator
 
 from ...configs import units
 from ...configs.schema import Number, Text
-from ...models.laws.equivalent_cycles import Counting, Excursions, count_excursions, last_block, split_into_blocks
+from ...models.laws.equivalent_cycles import Counting, Excursions, count_blocks, last_block, split_into_blocks
 from ...models.numerics import rainflow
 from ...models.numerics.arrays import Floats
 from ...models.numerics.cycle_jump import LONGEST_LIFE
@@ -44,6 +44,8 @@ _SPAN_OF_NOISE = 10
 _FAR_BELOW_ZERO = 0.1
 # A pressure is held to this multiple of the rating, far past any life, so that its damage stays a finite number.
 _MOST_TIMES_RATING = 1e6
+# Sorted pairs are warned of from this multiple of rainflow's count (a judgement). The report's own sample is at 1.05.
+_NOTABLY_OVER_RAINFLOW = 1.1
 
 
 class VesselSettings(MethodSettings):
@@ -181,17 +183,11 @@ class VesselMethod(
         return VesselLoad(pressure[rainflow.turning_points(pressure, self.gate)], ripples)
 
     def excursions_in(self, blocks: Sequence[Floats]) -> Excursions:
-        if not blocks:
-            return Excursions(np.empty(0), np.empty(0))
-        counted = [count_excursions(block, self.settings.counting) for block in blocks]
-        return Excursions(
-            high=np.concatenate([excursions.high for excursions in counted]),
-            low=np.concatenate([excursions.low for excursions in counted]),
-        )
+        return count_blocks(blocks, self.settings.counting)
 
     def accumulate_damage(self, state: VesselState, load: VesselLoad) -> DamageStep[VesselState]:
         history = np.concatenate([state.open_block, load.pressure])
-        blocks = split_into_blocks(history, self.gate)
+        blocks = all_blocks = split_into_blocks(history, self.gate)
         open_block, open_damage = np.empty(0), 0.0
         if self.settings.stays_pressurised:
             # The last block is kept open even at zero: only the next rise shows that its last valley was the bottom.
@@ -210,10 +206,24 @@ class VesselMethod(
         )
         checks = self.check_strength(after, peak)
         overloads = largest_overloads(state.overloads, checks)
-        flags = self.flag_peak(peak) + self._flag_ripples(state, after)
+        flags = self.flag_peak(peak) + self._flag_ripples(state, after) + self._flag_distant_pairs(all_blocks)
         flags += [flag for check in checks.values() for flag in check.flags]
         cycles = CountedCycles("pressure_pa", closed.low, closed.high, np.ones(closed.high.size))
         return DamageStep(replace(after, overloads=overloads), flags, cycles)
+
+    def _flag_distant_pairs(self, blocks: Sequence[Floats]) -> list[Flag]:
+        """Only what sorted pairs add to the count by rainflow can fall as a history gets harder."""
+        if self.settings.counting == "rainflow":
+            return []
+        paired = float(self.damage_of(self.excursions_in(blocks)).sum())
+        by_rainflow = float(self.damage_of(count_blocks(blocks, "rainflow")).sum())
+        if paired <= _NOTABLY_OVER_RAINFLOW * by_rainflow:
+            return []
+        message = (
+            f"Sorted pairs count {paired / by_rainflow:.3g} times the damage that rainflow does, as they pair turning "
+            'points that lie far apart. A harder history may then count less; with counting = "rainflow" it cannot.'
+        )
+        return [Flag("pairs_far_apart", message, "warning")]
 
     def _flag_ripples(self, before: VesselState, after: VesselState) -> list[Flag]:
         counted = after.damage - before.damage

@@ -4,6 +4,7 @@ The source is NASA CR-120742, "Accumulated damage calculation", which numbers it
 Pressures are in pascals. A block is one pressurisation, from zero to zero.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -76,3 +77,12 @@ def count_excursions(block: Floats, counting: Counting) -> Excursions:
         return Excursions(cycles.high[::-1], cycles.low[::-1])
     rising, pairs = np.sort(block), block.size // 2
     return Excursions(high=rising[::-1][:pairs], low=rising[:pairs])
+
+
+def count_blocks(blocks: Sequence[Floats], counting: Counting) -> Excursions:
+    """The whole cycles of each block, one block after another."""
+    counted = [count_excursions(block, counting) for block in blocks]
+    return Excursions(
+        high=np.concatenate([np.empty(0), *(excursions.high for excursions in counted)]),
+        low=np.concatenate([np.empty(0), *(excursions.low for excursions in counted)]),
+    )

@@ -163,3 +163,25 @@ def test_sorted_pairs_never_count_less_than_rainflow(history):
     """Of all ways to pair a block's turning points, the highest with the lowest and so inward does most damage."""
     by_rainflow = vessel([history], counting="rainflow")["equivalent_cycles"]
     assert vessel([history])["equivalent_cycles"] >= by_rainflow - 1e-12
+
+
+def test_where_sorted_pairs_count_a_harder_history_less_a_warning_gives_the_count_by_rainflow():
+    high, low = [10000, 9000] * 3, [3000, 2000] * 3
+    gentler, vented = vessel([[*high, 600, *low]]), vessel([[*high, 0, *low]])
+    assert gentler["equivalent_cycles"] > 2 * vented["equivalent_cycles"]
+    # By hand: one cycle to 10 ksi, two of 1 ksi below it, one from 0.6 to 3 ksi, and two of 1 ksi below that.
+    by_rainflow = 1 + 2 * 0.1**2 + 0.3 * 0.24**2 + 2 * 0.3 * 0.1**2
+    (flag,) = [flag for flag in gentler["flags"] if flag["code"] == "pairs_far_apart"]
+    assert flag["level"] == "warning" and f"{gentler['equivalent_cycles'] / by_rainflow:.3g} times" in flag["message"]
+    assert "pairs_far_apart" not in codes(vented) | codes(vessel([[*high, 600, *low]], counting="rainflow"))
+
+
+@given(pressures, st.integers(0, 24), st.sampled_from([1.005, 1.2, 2.0]))
+def test_a_higher_peak_counts_no_less_or_a_warning_says_why(history, place, factor):
+    padded = np.array([0.0, *history, 0.0])
+    place = 1 + place % len(history)
+    harder = padded.copy()
+    if padded[place] >= max(padded[place - 1], padded[place + 1]):
+        harder[place] *= factor
+    before, after = vessel([padded.tolist()]), vessel([harder.tolist()])
+    assert after["equivalent_cycles"] >= 0.9 * before["equivalent_cycles"] or "pairs_far_apart" in codes(before)
