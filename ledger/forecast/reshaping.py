@@ -12,6 +12,7 @@ from ...models.numerics.arrays import Floats
 from ...records.flags import Flag
 from ...records.record import Record, with_bias
 from .lengthening import lengthened, lengthened_temperature
+from .random_peaks import flag_random_peaks
 from .settling import Middle, between, flag_still_warming, middle_of
 from .shortening import cut_to_length
 
@@ -114,8 +115,9 @@ def _with_repeated_middle(record: Record, retimed: Record, middle: Middle, most_
         raise RecordError(f"at this length the mission would hold over {MOST_READINGS:,} readings. {cure}")
 
     even = {name: _at_even_steps(time, channel.values[first:stop], steps) for name, channel in record.channels.items()}
-    channels = {}
+    channels, flags = {}, list(retimed.flags)
     for name, channel in retimed.channels.items():
+        flags += flag_random_peaks(name, even[name], size / even[name].size)
         if channel.si == "K" and CHAMBER in even:
             longer = lengthened_temperature(even[name], even[CHAMBER], size)
         else:
@@ -123,7 +125,7 @@ def _with_repeated_middle(record: Record, retimed: Record, middle: Middle, most_
         values = np.concatenate([channel.values[:first], longer, channel.values[stop:]])
         channels[name] = replace(channel, values=values)
     new_time = np.concatenate([retimed.time[:first], np.linspace(new_start, new_end, size), retimed.time[stop:]])
-    return replace(retimed, time=new_time, channels=channels)
+    return replace(retimed, time=new_time, channels=channels, flags=tuple(flags))
 
 
 def _count_even_steps(time: Floats) -> int:

@@ -1,5 +1,8 @@
+import re
+
 import numpy as np
 import pytest
+from scipy import signal
 
 from enginelife.configs.errors import RecordError
 from enginelife.ledger.forecast.reshaping import stretched
@@ -10,9 +13,9 @@ TIME = np.arange(0, 60, 0.02)
 BURNING = (TIME >= 10) & (TIME <= 50)
 
 
-def record_of(signal, si="Pa", time=TIME):
+def record_of(values, si="Pa", time=TIME):
     burning = (time >= 10) & (time <= 50)
-    channels = {"chamber_pressure": Channel(1e7 * burning, "Pa"), "x": Channel(signal * burning, si)}
+    channels = {"chamber_pressure": Channel(1e7 * burning, "Pa"), "x": Channel(values * burning, si)}
     return Record(time, channels, [Firing(10.0, 50.0, 1e7)])
 
 
@@ -176,3 +179,34 @@ def test_a_rise_that_a_throttle_down_cut_short_is_still_a_rise(constant, levels)
     record = heated(constant=constant, throttle=lambda since: 1 - 0.4 * (since > 24))
     record.channels["x"].values[record.time > 34] -= 400
     assert flag_levels(record) == levels
+
+
+def flagged_at(record, length):
+    return {flag.code: flag for flag in stretched(record, lambda _: length).flags}
+
+
+def vibration(time, seed, band):
+    noise = np.random.default_rng(seed).normal(0, 1, time.size)
+    if band:
+        noise = signal.lfilter(*signal.butter(2, band, "bandpass", fs=50), noise)
+    return 500 + 60 * noise / noise.std()
+
+
+@pytest.mark.parametrize("band", [None, (5, 10), (2, 3)])
+def test_lengthened_random_vibration_is_warned_of_with_the_range_that_a_long_record_has(band):
+    """The ranges of Gaussian records that really are so long give the expected growth."""
+    said = []
+    for seed in range(12):
+        flag = flagged_at(record_of(vibration(TIME, seed, band)), 400)["random_peaks"]
+        assert (flag.level, flag.channel) == ("warning", "x")
+        said.append(float(re.search(r"about ([\d.]+)%", flag.message)[1]) / 100)
+    long_records = (vibration(np.arange(0, 394, 0.02), seed, band) for seed in range(100, 250))
+    grown = np.mean([np.ptp(long) / np.ptp(long[: 34 * 50]) - 1 for long in long_records])
+    assert np.mean(said) == pytest.approx(grown, rel=0.4)
+
+
+@pytest.mark.parametrize("mean", MEANS)
+@pytest.mark.parametrize("amplitude", [0, 50, 50 + 100 * np.exp(-TIME / 20)])
+def test_a_sensors_noise_and_a_steady_vibration_are_not_taken_for_random_loads(mean, amplitude):
+    noise = np.random.default_rng(0).normal(0, 2, TIME.size)
+    assert "random_peaks" not in flagged_at(record_of(MEANS[mean] + amplitude * np.sin(31 * TIME) + noise), 400)
