@@ -43,8 +43,8 @@ def flag_random_peaks(channel: str, middle: Floats, times_longer: float) -> list
 
 def _ranges_of_cycling_pieces(values: Floats) -> Floats | None:
     for count in _PIECE_COUNTS:
-        ranges: Floats = np.array([np.ptp(piece) for piece in np.array_split(values, count) if cycles(piece)])
+        ranges = np.array([np.ptp(piece) for piece in np.array_split(values, count) if cycles(piece)])
         ranges = ranges[ranges >= _SAME_VIBRATION_SHARE * ranges.max(initial=0.0)]
         if ranges.size >= _FEWEST_CYCLING_PIECES:
-            return ranges
+            return np.asarray(ranges)
     return None

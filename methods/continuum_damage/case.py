@@ -20,6 +20,7 @@ from .cycling import SectionCycling
 from .damage_life import DamageLife, Overload
 from .materials import DamageLaws
 from .method import ContinuumDamage
+from .section import critical_in_rib_flag
 from .section_charts import section_charts
 from .section_life import find_section_life
 
@@ -127,8 +128,7 @@ def _assess_section(method: ContinuumDamage, load: SectionBurn) -> Assessment:
     flags += method.flag_assumptions()
     flags += method.flag_outside_data(method.properties, burn.start_temperature, burn.hottest)
     if section.is_in_rib(point) and not life.overload_mode:
-        message = "The critical point is in the rib, which coolant pressure relieves: try the lowest pressure too."
-        flags.append(Flag("critical_in_rib", message, "warning"))
+        flags.append(critical_in_rib_flag())
     if life.is_extended and len(responses) == method.settings.section_cycles:
         message = "Later cycles are extended, which can err either way. Raise computed_cycles to see how far."
         flags.append(Flag("extended", message))

@@ -27,6 +27,8 @@ class LifeShares(NamedTuple):
     """Of the damage with which the critical point would fail."""
     collapse: float = 0.0
     """It reaches 1 when the ligament is too thin for its pressure."""
+    fails_in_rib: bool = False
+    """Whether the critical point lies in the rib, and not in the ligament."""
 
     def raised_to(self, other: "LifeShares") -> "LifeShares":
         """The greater of each share, since life used never falls."""
@@ -45,7 +47,8 @@ def find_life_shares(cycling: SectionCycling, state: CycledSection, pressure_ove
         return LifeShares(collapse=collapse)
     damage = _damage_after(cycling, state, times)
     point = np.argmax(damage.total)
-    return LifeShares(1 / times, float(damage.ductile[point] / damage.total[point]), collapse)
+    in_rib = cycling.section.is_in_rib(int(cycling.section.judged[point]))
+    return LifeShares(1 / times, float(damage.ductile[point] / damage.total[point]), collapse, in_rib)
 
 
 def _all_over_later_cycles(state: CycledSection) -> float:

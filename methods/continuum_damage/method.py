@@ -15,7 +15,7 @@ from ..interface.values import DamageStep, ExtractedLoad, RemainingLife, Usage
 from .booking import ContinuumState, SectionBooking
 from .cycling import SectionCycling
 from .loads.section_loads import SectionLoad, extract_section_load
-from .loads.severity import find_severest
+from .loads.severity import find_severest, find_severest_on_rib
 from .materials import DAMAGE_PROPERTIES, build_damage_laws, solid_properties
 from .remaining import count_missions
 from .section import ChannelSection
@@ -96,7 +96,8 @@ class ContinuumDamage(
 
     def severest_loads(self, state: ContinuumState, loads: Sequence[SectionLoad]) -> list[int]:
         nearest_collapse = int(np.argmax([self._booking.pressure_over_strength(load) for load in loads]))
-        return sorted({nearest_collapse, *find_severest(loads, self.settings.alike)})
+        alike = self.settings.alike
+        return sorted({nearest_collapse, *find_severest(loads, alike), *find_severest_on_rib(loads, alike)})
 
     def remaining_life(self, state: ContinuumState, mission: Sequence[SectionLoad]) -> RemainingLife:
         return count_missions(self._booking, state, mission)

@@ -1,14 +1,17 @@
 """How many more missions a part survives: the first few are booked firing by firing, and the last is then extended."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 
 from ...records.flags import Flag
+from ..interface.strength import COLLAPSE
 from ..interface.values import RemainingLife
 from .booking import NOT_CONVERGED, ContinuumState, SectionBooking
 from .cycling import LastCycle, join_cycles
 from .damage_life import first_failing_cycle
 from .loads.section_loads import SectionLoad
+from .section import critical_in_rib_flag
 
 # A mission of several firings is booked at least this many times before it is extended, and right to the end of a life
 # that has no more than this many firings to go. Both are judgements, which weigh the time that a firing takes.
@@ -31,7 +34,7 @@ def count_missions(booking: SectionBooking, state: ContinuumState, mission: Sequ
             if any(flag.code == NOT_CONVERGED for flag in step.flags):
                 return RemainingLife(booked - 1, NOT_CONVERGED)
             if booking.has_failed(state):
-                return RemainingLife(booked - 1, booking.usage(state).mode)
+                return _life_ending_in(booking, state, booked - 1)
             cycles.append(state.cycled.repeated_cycle())
         if booked < fewest:
             continue
@@ -44,9 +47,9 @@ def count_missions(booking: SectionBooking, state: ContinuumState, mission: Sequ
 def _add_booked(further: RemainingLife, booked: int, is_exact: bool) -> RemainingLife:
     repeats = None if further.repeats is None else booked + further.repeats
     if is_exact:
-        return RemainingLife(repeats, further.mode)
+        return replace(further, repeats=repeats)
     message = f"The mission is extended after {booked} repeats. Booking each firing may give a somewhat different life."
-    return RemainingLife(repeats, further.mode, (Flag("extended", message),))
+    return RemainingLife(repeats, further.mode, (*further.flags, Flag("extended", message)))
 
 
 def _extend_to_failure(
@@ -62,4 +65,11 @@ def _extend_to_failure(
     failing = first_failing_cycle(lambda repeats: booking.has_failed(after(repeats)))
     if failing is None:
         return RemainingLife(None, booking.usage(state).mode)
-    return RemainingLife(failing - 1, booking.usage(after(failing)).mode)
+    return _life_ending_in(booking, after(failing), failing - 1)
+
+
+def _life_ending_in(booking: SectionBooking, failed: ContinuumState, repeats: int) -> RemainingLife:
+    mode = booking.usage(failed).mode
+    if failed.shares.fails_in_rib and mode != COLLAPSE:
+        return RemainingLife(repeats, mode, (critical_in_rib_flag(),))
+    return RemainingLife(repeats, mode)

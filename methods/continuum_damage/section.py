@@ -31,6 +31,11 @@ def gives_way_flag(error: GivesWay) -> Flag:
     return Flag("overloaded", f"{error}.".capitalize(), "warning")
 
 
+def critical_in_rib_flag() -> Flag:
+    message = "The critical point is in the rib, which coolant pressure relieves: life may be shorter at a lower one."
+    return Flag("critical_in_rib", message, "warning")
+
+
 class ChannelSection:
     """`liner` and `closeout` are the two materials, and `judged` the points of the liner at which damage is booked."""
 

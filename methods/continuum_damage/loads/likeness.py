@@ -45,6 +45,11 @@ class FiringSummary(NamedTuple):
         """Whether this firing falls short of the other by no more than the tolerance, in every figure."""
         return not other._exceeds(self, tolerance, tolerance)
 
+    def with_pressures_reversed(self) -> "FiringSummary":
+        """The summary by which a lower pressure is the harder."""
+        means, peaks, swings, scale = self.pressures
+        return self._replace(pressures=SignalFigures(-means, -peaks, -swings, scale))
+
     def _exceeds(self, other: "FiringSummary", tolerance: float, tolerance_of_means: float) -> bool:
         return bool(
             self.duration - other.duration > tolerance_of_means * other.duration

@@ -25,6 +25,11 @@ def find_severest(loads: Sequence[SectionLoad], tolerance: float) -> list[int]:
     return uncovered
 
 
+def find_severest_on_rib(loads: Sequence[SectionLoad], tolerance: float) -> list[int]:
+    """Coolant pressure relieves a rib, so for a rib, less of it counts as harder."""
+    return find_severest([load._replace(summary=load.summary.with_pressures_reversed()) for load in loads], tolerance)
+
+
 def _causes_of_damage(load: SectionLoad) -> Floats:
     """Figures that only rank firings. Their powers are judgements. A spike can take the lead in the peaks alone."""
     mismatch = load.hot - load.closeout

@@ -9,7 +9,7 @@ from enginelife.methods.continuum_damage.loads.severity import find_severest
 from enginelife.methods.continuum_damage.materials import build_solid
 from enginelife.methods.continuum_damage.method import ContinuumDamage
 from enginelife.methods.interface.core import Context
-from enginelife.methods.interface.forecasting import apply_loads
+from enginelife.methods.interface.forecasting import apply_loads, find_worst_load
 from tests.support.places import CHECKOUT
 from tests.support.records import burn, conditioned, write
 
@@ -155,3 +155,13 @@ def test_a_case_that_more_coolant_pressure_would_lengthen_says_so(tmp_path):
     assert low["life"] < higher["life"] > highest["life"]
     warned = ["critical_in_rib" in [flag["code"] for flag in case["flags"]] for case in (low, higher, highest)]
     assert warned == [True, True, False]
+
+
+def test_in_a_fleet_a_rib_that_coolant_pressure_relieves_is_warned_of_and_its_lowest_pressure_is_tried(tmp_path):
+    liner = Liner(tmp_path, thickness="1 mm", channel_height="4 mm", closeout_thickness="3 mm")
+    low, high = (liner.load(hot=900.0, drop=200.0, pc=100.0, difference=psi) for psi in (50.0, 1000.0))
+    state = liner.after([high, high, high, low])
+    at_high = liner.method.remaining_life(liner.after([]), [high])
+    worst = find_worst_load(liner.method, state, [high, low])
+    assert worst.remaining.repeats < at_high.repeats and "critical_in_rib" not in codes(at_high)
+    assert worst.place == 1 and "critical_in_rib" in codes(worst.remaining)
