@@ -69,6 +69,8 @@ class Record:
     """The channel in which firings were sought. It is None if the record has none that could show them."""
     unexplained_event: str | None = None
     """What happened in a record that has no firing, unless it was plainly a cold flow."""
+    unbooked_thrust: float | None = None
+    """How far thrust moves in such a record, in its SI unit, unless the wall stays cold."""
 
     def with_peaks(self, peaks: list[RemovedPeak]) -> Self:
         """The record as it would be if these spikes were real."""

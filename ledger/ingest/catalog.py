@@ -86,6 +86,8 @@ class RecordSummary:
     """The channel in which firings were sought, if that was not chamber pressure."""
     unexplained_event: str | None = None
     """What happened in a record that has no firing, unless it was plainly a cold flow."""
+    unbooked_thrust: float | None = None
+    """How far thrust moves in such a record, in its SI unit, unless the wall stays cold."""
 
     @property
     def shows_firings(self) -> bool:

@@ -46,6 +46,7 @@ def summarise_record(
         peaks=find_peaks(record),
         other_firing_channel=None if record.firing_channel == CHAMBER else record.firing_channel,
         unexplained_event=record.unexplained_event,
+        unbooked_thrust=record.unbooked_thrust,
     )
     return summary, record
 

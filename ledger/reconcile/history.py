@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 from ...configs.fleet import FleetConfig, Period
@@ -15,6 +16,7 @@ from ..damage.histories import DamageHistory, MethodCacheKeys, RecordExposure
 from ..fleet import Fleet
 from ..ingest.catalog import RecordSummary
 from .dispositions import RecordDisposition
+from .known_firings import KnownFirings, doubt_about_event, known_firings, of_all_engines
 
 _OTHER_SIGNS = "A stand may also find firings in a channel `thrust`, or by firing.channel and firing.threshold."
 
@@ -48,18 +50,19 @@ class PartHistory:
 
 
 def build_histories(fleet: Fleet, dispositions: list[RecordDisposition], lost_samples: set[str]) -> list[PartHistory]:
-    """`lost_samples` names the stored samples that are gone for good."""
+    """`dispositions` are in order of engine. `lost_samples` names the stored samples that are gone for good."""
     by_engine: dict[str, list[RecordDisposition]] = defaultdict(list)
     for disposition in dispositions:
         if disposition.counts:
             by_engine[disposition.engine].append(disposition)
     cache_keys = {design: list(map(MethodCacheKeys, methods)) for design, methods in fleet.methods.items()}
-    files = [disposition.file for disposition in dispositions if disposition.file]
-    proven_stands = {file.stand_name for file in files if file.summary and file.summary.firings}
+    by_engine_files = groupby((seen.file for seen in dispositions if seen.file), key=lambda file: file.engine)
+    known = {engine: known_firings(files) for engine, files in by_engine_files}
+    known_in_fleet = of_all_engines(known.values())
     histories = []
     for serial, part in fleet.config.settings.parts.items():
         history = _collect_records(fleet.config, serial, by_engine)
-        _flag_unexplained_events(history, proven_stands)
+        _flag_unexplained_events(history, known, known_in_fleet)
         methods = zip(cache_keys[part.design], fleet.priors[serial], fleet.measurements[serial], strict=True)
         for keys, prior, measurements in methods:
             _flag_unknown_firings(history, keys.method)
@@ -121,16 +124,13 @@ def _moved_during_day(midnight: float, periods: list[Period]) -> bool:
     return any(0 < moment - midnight < DAY for moment in moves)
 
 
-def _flag_unexplained_events(history: PartHistory, proven_stands: set[str | None]) -> None:
-    """A stand that has never found a firing may be blind to them. The `proven_stands` have found one."""
+def _flag_unexplained_events(history: PartHistory, by_engine: dict[str, KnownFirings], in_fleet: KnownFirings) -> None:
     for disposition in history.dispositions:
         file, summary = disposition.file, disposition.summary
-        if file and summary and summary.unexplained_event and file.stand_name not in proven_stands:
-            message = (
-                f"{summary.unexplained_event}, but stand {file.stand_name} has never found a firing. Check its units, "
-                "calibration, clock and firing.min_pressure; or exclude the record, if it was a cold flow."
-            )
-            history.flag_unknown(disposition.record, "unexplained_event", message)
+        if file is None or file.stand_name is None or summary is None:
+            continue
+        if doubt := doubt_about_event(summary, file.stand_name, by_engine[disposition.engine], in_fleet):
+            history.flag_unknown(disposition.record, "unexplained_event", doubt)
 
 
 def _is_unrelated(summary: RecordSummary, method: ConfiguredMethod) -> bool:

@@ -8,8 +8,9 @@ from ...configs.stand import CHAMBER, Detection
 from ...models.numerics.arrays import Floats
 from ..flags import Flag
 from ..record import Record, RemovedPeak
-from .burns.events import find_event
+from .burns.events import find_event, find_unbooked_thrust
 from .burns.signs import choose_firing_channel, combined_readings, find_burns_in
+from .burns.witness import time_of_missed_burn
 from .cleaning import read_traces
 from .completeness import doubt_about_firings, flag_cut_ends
 from .firings import Burn, Firing
@@ -51,13 +52,24 @@ def condition(loggers: list[Logger]) -> Record:
     record = replace(_merge_into_record(traces, firings, zero), firing_channel=firing_channel)
     sensor_flags = [flag for trace in traces for flag in trace.flags]
     flags = reading_flags + firing_flags + sensor_flags + flag_cut_ends(record) + ([event.flag] if event else [])
-    doubt = doubt_about_firings(record)
+    doubt = doubt_about_firings(record) or _doubt_from_thrust(traces, firings, firing_channel)
     if doubt:
         flags.append(Flag("firings_unknown", f"Firings may have been missed: {doubt}.", "warning", firing_channel))
-    unexplained = event.description if event and not event.is_explained else None
     return replace(
-        record, doubt=doubt, flags=tuple(flags), removed_peaks=tuple(removed_peaks), unexplained_event=unexplained
+        record,
+        doubt=doubt,
+        flags=tuple(flags),
+        removed_peaks=tuple(removed_peaks),
+        unexplained_event=event.description if event and not event.is_explained else None,
+        unbooked_thrust=find_unbooked_thrust(traces) if event else None,
     )
+
+
+def _doubt_from_thrust(traces: list[Trace], firings: list[Firing], firing_channel: str | None) -> str | None:
+    start = time_of_missed_burn(traces, firings[-1], firing_channel) if firings else None
+    if start is None:
+        return None
+    return f"thrust shows a burn at {start:.1f} s with no {firing_channel} to show for it"
 
 
 def _judge_and_zero(

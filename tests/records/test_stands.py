@@ -165,6 +165,47 @@ def test_once_a_stand_has_found_a_firing_an_unbooked_event_is_a_warning(tmp_path
     assert column(tmp_path, "select level from flags where code = 'unbooked_event'") == ["warning"]
 
 
+WITH_THRUST = fleet(AS_BAR + '\nthrust = "F"')
+FIRED = {"time (s)": TIME, "PC": 50 * ON + NOISE / 9, "F (N)": 900 * ON + NOISE}
+
+
+@pytest.mark.parametrize("chamber", [0.01 * NOISE, 0 * NOISE, VOLTS["PC"], 0.07 * (NOISE > 2.7)])
+@pytest.mark.parametrize(("thrust", "status"), [(900, "incomplete"), (400, "incomplete"), (30, "ok")])
+def test_thrust_like_that_of_a_stands_firings_is_no_cold_flow(tmp_path, chamber, thrust, status):
+    """Liquid leaves an injector about a hundred times slower than gas leaves a nozzle."""
+    blind = FIRED | {"PC": chamber, "F (N)": thrust * ON + NOISE}
+    part = tracked(tmp_path, WITH_THRUST, {"E1/a.csv": blind, "E2/b.csv": FIRED})["P1"]
+    assert part["status"] == status
+    if status == "incomplete":
+        assert "as in the firings of stand s" in part["reason"]
+        like = '[records."E1/a.csv"]\nlike = "E2/b.csv"\nreason = "the transducer was unplugged"'
+        corrected = tracked(tmp_path, WITH_THRUST + like)["P1"]
+        assert (corrected["status"], corrected["firings"]) == ("ok", 1)
+
+
+LATER = np.interp(TIME, [22, 22.1, 26, 26.1], [0, 1, 1, 0])
+EARLIER = np.interp(TIME, [2, 2.1, 6, 6.1], [0, 1, 1, 0])
+CUT_OFF = np.where(TIME < 12, ON, 0)
+
+
+@pytest.mark.parametrize(
+    ("chamber", "thrust", "status"),
+    [
+        (ON, ON + LATER, "incomplete"),
+        (ON, 3 - ON - 0.6 * LATER, "incomplete"),
+        (CUT_OFF, ON, "incomplete"),
+        (ON + LATER, ON + LATER, "ok"),
+        (ON, ON + EARLIER, "ok"),  # a pull on the load cell, before the transducer proves alive
+        (ON, ON + 0.1 * LATER, "ok"),
+        (ON, np.maximum(ON, 0.6 * (TIME > 13)), "ok"),  # the load cell's zero has shifted
+        (ON, ON + np.where(TIME > 16, np.exp(16 - TIME) * np.sin(40 * TIME), 0), "ok"),  # the stand rings
+    ],
+)
+def test_a_chamber_pressure_that_dies_in_a_record_is_found_out_by_thrust(tmp_path, chamber, thrust, status):
+    record = FIRED | {"PC": 50 * chamber + NOISE / 9, "F (N)": 900 * thrust + NOISE}
+    assert tracked(tmp_path, WITH_THRUST, {"E1/a.csv": record})["P1"]["status"] == status
+
+
 SMOOTH_NOISE = np.convolve(np.random.default_rng(1).normal(0, 1, TIME.size + 39), np.hanning(40), "valid")
 
 

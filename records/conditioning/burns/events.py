@@ -45,6 +45,13 @@ def find_event(traces: list[Trace], firing_channel: str, rules: Detection) -> Ev
     return None
 
 
+def find_unbooked_thrust(traces: list[Trace]) -> float | None:
+    """How far thrust moves in a record that has no firing, unless the wall's thermometers show a cold flow."""
+    live = live_traces(traces)
+    excursions = filter(None, map(find_excursion, thrust_traces(live)))
+    return max((abs(excursion.height) for excursion in excursions if not _walls_vouch(live, excursion)), default=None)
+
+
 def _as_event(description: str, trace: Trace, start: float, end: float, is_explained: bool) -> Event:
     reading = "It is taken as a cold flow." if is_explained else "Check the stand's units and clock."
     message = f"No firing is booked, though {description}. {reading}"
