@@ -18,6 +18,7 @@ BLANKS = ["", "nan", "NaN", "NAN", "-nan", "NA", "N/A", "n/a", "#N/A", "null", "
 _BLANK = {blank.casefold() for blank in BLANKS} | {"inf", "-inf", "+inf"}
 # No number or stamp is longer, and the patterns below would be slow on long text.
 _LONGEST_FIGURE = 80
+_FULL_WIDTH_POINT = "\uff0e"
 # What may stand between groups of three digits, besides a point or a comma.
 _GROUPING = "[ '’\u00a0\u202f\u2009]"
 _NUMBER = re.compile(
@@ -45,7 +46,7 @@ _STAMP = re.compile(
 
 
 def cell_kind(cell: str) -> CellKind:
-    cell = cell.strip()
+    cell = cell.strip().replace(_FULL_WIDTH_POINT, ".")
     if len(cell) > _LONGEST_FIGURE:
         return "text"
     if _NUMBER.fullmatch(cell) or _BOOKKEEPERS_NEGATIVE.fullmatch(cell):

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ....configs.errors import RecordError
 from ... import limits
+from ...flags import Flag
 from ...table import Column, Label, Table
 from ..delimited.cells import cell_kind, proven_mark, refuse_ambiguous_mark, to_numbers
 from ..delimited.quantities import quantity_column
@@ -27,12 +29,19 @@ _INDEX_KEY = re.compile(r"-?\d[\d.:TZ+e -]*")
 _MOST_HEADING_ROWS = 10
 _VALUE_KEYS = ("v", "y", "value")
 _UNIT_KEYS = ("unit", "units")
+# Keys that may scale a channel, each with the value that leaves it as it is.
+_NO_SCALING = {"scale": 1.0, "scale_factor": 1.0, "scalefactor": 1.0, "gain": 1.0, "multiplier": 1.0, "add_offset": 0.0}
+_CALIBRATE = "If its numbers are raw, give it a calibration."
+_MOST_FLAGS = 20
 
 
 def tables_of(document: Any, decimal: str | None) -> list[Table]:
     found = _Found(decimal)
     found.walk(document, (), {})
-    return found.row_tables + to_tables(found.lists)
+    tables = found.row_tables + to_tables(found.lists)
+    for table in tables[:1]:
+        table.flags += list(dict.fromkeys(found.flags))[:_MOST_FLAGS]
+    return tables
 
 
 @dataclass
@@ -40,6 +49,7 @@ class _Found:
     decimal: str | None
     lists: list[Node] = field(default_factory=list)
     row_tables: list[Table] = field(default_factory=list)
+    flags: list[Flag] = field(default_factory=list)
 
     def walk(self, value: Any, path: Path, above: Attributes) -> None:
         limits.check_json(depth=len(path))
@@ -54,6 +64,7 @@ class _Found:
             self._add_rows(rows, path, above)
             return
         attributes = without(above, "name") | _describing(members)
+        self.flags += _flag_scaling(members, path)
         if _is_split(members):
             self._add_matrix(members["data"], path, attributes, members["index"])
             return
@@ -90,6 +101,7 @@ class _Found:
         """A first row may state the units, in place of readings."""
         if isinstance(rows[0].get("units"), dict):
             attributes, rows = attributes | _describing(rows[0]), [without(rows[0], "units"), *rows[1:]]
+        _refuse_other_units(rows, attributes)
         flat_rows = [dict(_flatten(row, len(path))) for row in rows]
         names = list({name: None for row in flat_rows for name in row})
         limits.check_shape(len(names), len(names) * len(rows))
@@ -147,6 +159,23 @@ class _Found:
         if mark is None:
             refuse_ambiguous_mark(sample, separator=",")
         return Column(label, numbers=to_numbers(as_written, mark or "."))
+
+
+def _flag_scaling(members: dict[str, Any], path: Path) -> list[Flag]:
+    """No standard says whether such a factor is still to be applied to the numbers beside it."""
+    name = as_text(members.get("name") or "/".join(path) or "The file")
+    return [
+        Flag("unapplied_scale", f"{name} states {key} = {value:g}, which is not applied. {_CALIBRATE}", "warning")
+        for key, value in members.items()
+        if key.lower() in _NO_SCALING and isinstance(value, float) and value != _NO_SCALING[key.lower()]
+    ]
+
+
+def _refuse_other_units(rows: list[dict[str, Any]], attributes: Attributes) -> None:
+    """A logger that was set up anew may have appended to its file."""
+    for row in rows:
+        if isinstance(row.get("units"), dict) and row["units"] != attributes.get("units"):
+            raise RecordError(f"states other units part-way, {str(row['units'])[:80]}. Split the file there.")
 
 
 def _column_name(entry: Any) -> str:

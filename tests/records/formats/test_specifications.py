@@ -206,3 +206,8 @@ def test_dimension_scales(tmp_path):
                 file.create_dataset(name, data=-TEN).dims[0].attach_scale(scale)
 
     assert {name: time[-1] for name, (time, _) in read(tmp_path, written(write_file))[1].items()} == {"PC": 9, "TC": 90}
+
+
+def test_a_first_row_in_full_width_digits_is_data(tmp_path):
+    path = write(tmp_path / "a.csv", "time (s),PC (bar)\n０．０,1\n0.5,2\n1.0,3\n")
+    assert api.inspect(path)["duration_s"] == 1
