@@ -27,7 +27,9 @@ _NAMED_LIKE = {
     "tank_pressure": r"tank|vessel|bottle|copv|\bp[of]t\b",
 }
 # Another chamber, another of the chamber's pressures, a demand, or a reading that is not yet a pressure.
-_NOT_THE_CHAMBER = r"\bign|\bvac|altitude|jacket|cool|regen|set ?point|\b(sp|set|target|demand|raw|adc|counts?)\b"
+_NOT_THE_CHAMBER = r"\bign|torch|\bvac|altitude|jacket|cool|regen|set ?point|\b(sp|set|target|demand|raw|adc|counts?)\b"
+# A barometer has a unit of its own, which says nothing of the stand's.
+_WEATHER = r"baro|ambient|\b(amb|atm\w*)\b"
 # The channel of a pulse that shows the burn, but whose quantity cannot be told.
 BURN_SIGNAL = "burn_signal"
 NO_CHAMBER = f"cannot tell which column, if any, is {CHAMBER}"
@@ -100,7 +102,7 @@ def _chamber_candidates(columns: list[Clues]) -> tuple[list[Clues], str]:
 
 def _guess_pressure_unit(chamber: Clues | None, columns: list[Clues]) -> str | None:
     """The unit of the pressures that have none: that of those that have, or else one that suits their sizes."""
-    stated = {column.unit for column in columns if column.si == "Pa"}
+    stated = {column.unit for column in columns if column.si == "Pa" and not column.says(_WEATHER)}
     if len(stated) == 1:
         return stated.pop()
     unitless = [column for column in columns if not column.unit and column.could_be(CHAMBER)]
@@ -135,7 +137,7 @@ def _guess_other_sign(guess: Guess, columns: list[Clues], like_chamber: list[Clu
     """Thrust shows firings too; and so does any pulse that is not known to be something else."""
     forces = [own for own in columns if own.si == "N" or (own.si == "kg" and own.is_named_for_thrust)]
     if forces:
-        forces.sort(key=lambda column: (not column.is_named_for_thrust, not column.pulse_height))
+        forces.sort(key=lambda column: (column.is_elsewhere, not column.is_named_for_thrust, not column.pulse_height))
         _assign_channel(guess, THRUST, forces, "by its unit")
         return
     pulses = [own for own in like_chamber if own.moves] + [own for own in columns if own.is_raw and own.pulse_height]

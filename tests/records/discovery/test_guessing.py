@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from enginelife import api
+from enginelife.records.discovery.guessing import guess_stand
 from tests.records.test_stands import NOISE, ON, TIME
 from tests.support.fleets import column, quick_track
 from tests.support.records import stamped, write
@@ -99,3 +100,17 @@ def test_init_joins_no_file_of_another_test(tmp_path, names):
     api.init(tmp_path)
     assert "joins =" not in (tmp_path / "fleet.toml").read_text("utf-8")
     assert not quick_track(tmp_path).rejected
+
+
+@pytest.mark.parametrize(
+    ("columns", "channel", "chosen"),
+    [
+        ({"Tank load cell (N)": 300 * ON + NOISE, "Thrust (N)": 900 * ON + NOISE}, "thrust", "Thrust"),
+        ({"Torch chamber (bar)": 8 * ON + NOISE / 30, "Main chamber (bar)": 20 * ON + NOISE / 30}, "chamber", "Main"),
+        ({"Baro (kPa)": 101 + NOISE / 9, "PC": 500 * ON + NOISE}, "chamber", "psi"),
+    ],
+)
+def test_a_tanks_load_cell_a_torch_and_a_barometer_mislead_no_guess(tmp_path, columns, channel, chosen):
+    guess = guess_stand(write(tmp_path / "a.csv", {"time (s)": TIME} | columns))
+    (settings,) = (settings for name, settings in guess.channels.items() if name.startswith(channel))
+    assert chosen in str(settings)
