@@ -125,6 +125,7 @@ def find_burns_above(
     """The burns in any channel, from where it passes a stated threshold to where it falls back."""
     if time.size < 2:
         return []
+    time, values = _as_steps_if_a_state(time, values)
     # With no burn level, no dip counts as throttling.
     levels = _Levels(shifted_zero=0.0, burn=np.inf, threshold=threshold)
     return [
@@ -134,6 +135,15 @@ def find_burns_above(
         )
         for first, stop in _lasting_runs(time, values, levels, rules, seams)
     ]
+
+
+def _as_steps_if_a_state(time: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """A channel with two readings, such as a valve's state, may be logged only as it changes. Each reading holds."""
+    if not np.isin(values, [values.min(), values.max()]).all():
+        return time, values
+    changes = np.flatnonzero(np.diff(values)) + 1
+    just_before = np.nextafter(time[changes], -np.inf)
+    return np.insert(time, changes, just_before), np.insert(values, changes, values[changes - 1])
 
 
 def _opening_zero(time: Floats, pressure: Floats) -> float:
@@ -205,7 +215,9 @@ def _join_across_dips(
     for run in runs[1:]:
         previous = joined[-1]
         has_seam = any(time[previous.stop - 1] < seam <= time[run.first] for seam in seams)
-        brief = time[run.first - 1] - time[previous.stop] < rules.min_gap and not has_seam
+        # A dip lasts from halfway to its first sample until halfway from its last.
+        dip_start, dip_end = (time[place - 1 : place + 1].mean() for place in (previous.stop, run.first))
+        brief = dip_end - dip_start < rules.min_gap and not has_seam
         if brief or rise[previous.stop : run.first].min() - levels.shifted_zero > lowest_throttle:
             joined[-1] = Run(previous.first, run.stop)
         else:

@@ -10,7 +10,7 @@ from ..flags import Flag
 from ..record import Record, RemovedPeak
 from .burns.events import find_event, find_unbooked_thrust
 from .burns.signs import choose_firing_channel, combined_readings, find_burns_in
-from .burns.witness import time_of_missed_burn
+from .burns.witness import find_missed_burns
 from .cleaning import read_traces
 from .completeness import doubt_about_firings, flag_cut_ends
 from .firings import Burn, Firing
@@ -20,10 +20,8 @@ from .repairs.offsets import remove_offset
 from .repairs.removals import flag_removals, written
 from .sensors import Logger
 from .traces import SPIKE_CODES, Trace, live_traces, peak_during
-from .warming import is_unlit_before, stays_cold
+from .warming import HIGHEST_COLD_FLOW_PA, is_unlit_before, stays_cold
 
-# Under this chamber pressure, a wall that stays cold means a cold flow; above it, a dead thermocouple. By judgement.
-_HIGHEST_COLD_FLOW_PA = 1e6
 # Until offsets are removed, the median of this many first samples serves as the zero of chamber pressure.
 _ROUGH_ZERO_SAMPLES = 5
 # A thermometer is tried on this many of the burns that follow, which keeps a record of many quick.
@@ -52,7 +50,10 @@ def condition(loggers: list[Logger]) -> Record:
     record = replace(_merge_into_record(traces, firings, zero), firing_channel=firing_channel)
     sensor_flags = [flag for trace in traces for flag in trace.flags]
     flags = reading_flags + firing_flags + sensor_flags + flag_cut_ends(record) + ([event.flag] if event else [])
-    doubt = doubt_about_firings(record) or _doubt_from_thrust(traces, firings, firing_channel)
+    missed = find_missed_burns(traces, firings, firing_channel, rules)
+    flags += [burn.flag(firing_channel) for burn in missed if not burn.is_likely]
+    likely = (burn.describe(firing_channel) for burn in missed if burn.is_likely)
+    doubt = doubt_about_firings(record) or next(likely, None)
     if doubt:
         flags.append(Flag("firings_unknown", f"Firings may have been missed: {doubt}.", "warning", firing_channel))
     return replace(
@@ -63,13 +64,6 @@ def condition(loggers: list[Logger]) -> Record:
         unexplained_event=event.description if event and not event.is_explained else None,
         unbooked_thrust=find_unbooked_thrust(traces) if event else None,
     )
-
-
-def _doubt_from_thrust(traces: list[Trace], firings: list[Firing], firing_channel: str | None) -> str | None:
-    start = time_of_missed_burn(traces, firings[-1], firing_channel) if firings else None
-    if start is None:
-        return None
-    return f"thrust shows a burn at {start:.1f} s with no {firing_channel} to show for it"
 
 
 def _judge_and_zero(
@@ -115,7 +109,7 @@ def _find_firings(signs: list[Trace], traces: list[Trace], rules: Detection) -> 
 
 
 def _is_cold_flow(burn: Firing, later: list[Firing], traces: list[Trace]) -> bool:
-    if burn.cut or burn.peak_pa >= _HIGHEST_COLD_FLOW_PA:
+    if burn.cut or burn.peak_pa >= HIGHEST_COLD_FLOW_PA:
         return False
     return stays_cold(traces, burn) or is_unlit_before(traces, burn, later)
 

@@ -17,6 +17,8 @@ CLEAR_CHANGE_K = 10.0
 NO_CHANGE_K = CLEAR_CHANGE_K / 2
 # Heat may reach a thermocouple that is buried in the wall as late as this after shutdown.
 SOAK_BACK_S = 60.0
+# Under this chamber pressure, a wall that stays cold means a cold flow; above it, a dead thermocouple.
+HIGHEST_COLD_FLOW_PA = 1e6
 WALL_CHANNELS = (HOT_WALL, "cold_wall_temperature", "closeout_temperature")
 # Warming is measured from this long before ignition, as the clocks of two loggers may differ.
 _LEAD_S = 1

@@ -189,21 +189,74 @@ CUT_OFF = np.where(TIME < 12, ON, 0)
 
 
 @pytest.mark.parametrize(
-    ("chamber", "thrust", "status"),
+    ("chamber", "thrust", "outcome"),
     [
         (ON, ON + LATER, "incomplete"),
         (ON, 3 - ON - 0.6 * LATER, "incomplete"),
+        (ON, ON + 0.5 * (TIME > 22), "incomplete"),
         (CUT_OFF, ON, "incomplete"),
+        (np.where(TIME < 14, ON, 0), ON, "incomplete"),
+        (ON, ON + EARLIER, "warned"),  # a missed burn, or a pull on the load cell before the transducer proves alive
+        (ON - CUT_OFF, ON, "warned"),
         (ON + LATER, ON + LATER, "ok"),
-        (ON, ON + EARLIER, "ok"),  # a pull on the load cell, before the transducer proves alive
         (ON, ON + 0.1 * LATER, "ok"),
-        (ON, np.maximum(ON, 0.6 * (TIME > 13)), "ok"),  # the load cell's zero has shifted
+        (ON, np.maximum(ON, 0.2 * (TIME > 13)), "ok"),  # the load cell's zero has shifted
+        (ON, ON + 0.5 * (TIME < 25), "ok"),  # a preload is released
         (ON, ON + np.where(TIME > 16, np.exp(16 - TIME) * np.sin(40 * TIME), 0), "ok"),  # the stand rings
     ],
 )
-def test_a_chamber_pressure_that_dies_in_a_record_is_found_out_by_thrust(tmp_path, chamber, thrust, status):
+def test_thrust_shows_the_burns_that_chamber_pressure_misses(tmp_path, chamber, thrust, outcome):
     record = FIRED | {"PC": 50 * chamber + NOISE / 9, "F (N)": 900 * thrust + NOISE}
-    assert tracked(tmp_path, WITH_THRUST, {"E1/a.csv": record})["P1"]["status"] == status
+    assert outcome_of(tracked(tmp_path, WITH_THRUST, {"E1/a.csv": record})["P1"]) == outcome
+
+
+def outcome_of(part):
+    return "warned" if part["status"] == "ok" and part["warnings"] else part["status"]
+
+
+def test_a_closeout_that_chills_does_not_make_full_thrust_a_cold_flow(tmp_path):
+    fired = FIRED | {"T (K)": 290 - 30 * ON + NOISE / 3}
+    config = fleet(AS_BAR + '\nthrust = "F"\ncloseout_temperature = "T"')
+    part = tracked(tmp_path, config, {"E1/a.csv": fired, "E1/b.csv": fired | {"PC": 0.01 * NOISE}})["P1"]
+    assert part["status"] == "incomplete"
+
+
+VALVE, BY_VALVE = 'valve = { column = "V", unit = "1" }', 'firing = { channel = "valve", threshold = 0.5 }'
+
+
+@pytest.mark.parametrize(
+    ("bar", "valve", "outcome"),
+    [
+        (20 * ON, 0 * ON, "incomplete"),
+        (5 * ON, 0 * ON, "incomplete"),
+        (20 * (ON + LATER), ON, "incomplete"),
+        (20 * ON + 5 * LATER, ON, "warned"),
+        (20 * ON + LATER, ON, "ok"),
+    ],
+)
+def test_chamber_pressure_shows_the_burns_that_a_stated_channel_misses(tmp_path, bar, valve, outcome):
+    record = {"time (s)": TIME, "PC": bar + NOISE / 30, "V": 1.0 * (valve > 0.5)}
+    assert outcome_of(tracked(tmp_path, fleet(f"{AS_BAR}\n{VALVE}", BY_VALVE), {"E1/a.csv": record})["P1"]) == outcome
+
+
+def test_a_valves_state_holds_until_the_next_row(tmp_path):
+    log = "time (s),V\n0,0\n10,1\n15,0\n100,1\n105,0\n200,0\n"
+    part = tracked(tmp_path, fleet(VALVE, BY_VALVE), {"E1/a.csv": log})["P1"]
+    assert (part["firings"], part["hot_time_s"]) == (2, pytest.approx(10))
+
+
+def test_in_a_slow_log_one_reading_at_rest_parts_two_firings(tmp_path):
+    log = {"time (s)": np.arange(0, 120, 10), "PC": np.array([0, 0, 50, 51, 50, 50, 0, 50, 51, 50, 50, 0])}
+    config = fleet(AS_BAR, "repairs.spike_samples = 0")
+    assert tracked(tmp_path, config, {"E1/a.csv": log})["P1"]["firings"] == 2
+
+
+@pytest.mark.parametrize("hold", [10, 25])
+def test_a_short_burn_of_a_held_sensor_is_not_removed_in_silence(tmp_path, hold):
+    readings = (50 * ON + NOISE / 9)[::hold]
+    readings[100 // hold] = 50
+    part = tracked(tmp_path, fleet(AS_BAR), {"E1/a.csv": {"time (s)": TIME, "PC": np.repeat(readings, hold)}})["P1"]
+    assert part["firings"] == 2 or part["warnings"]
 
 
 SMOOTH_NOISE = np.convolve(np.random.default_rng(1).normal(0, 1, TIME.size + 39), np.hanning(40), "valid")

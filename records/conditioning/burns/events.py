@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....configs.stand import CHAMBER, Detection
+from ....configs.stand import CHAMBER, HOT_WALL, Detection
 from ...flags import Flag
 from ..firings import Firing
 from ..repairs.removals import written
@@ -30,9 +30,10 @@ class Event(NamedTuple):
 
 
 def find_event(traces: list[Trace], firing_channel: str, rules: Detection) -> Event | None:
-    """The clearest sign that something happened: in the channel that shows firings, in thrust, or in the wall."""
+    """The clearest sign that something happened: in the firings' channel, chamber pressure, thrust or the wall."""
     live = live_traces(traces)
-    for trace in [*(own for own in live if own.channel == firing_channel), *thrust_traces(live)]:
+    signs = [own for name in dict.fromkeys([firing_channel, CHAMBER]) for own in live if own.channel == name]
+    for trace in [*signs, *thrust_traces(live)]:
         if excursion := find_excursion(trace):
             start, end, height = excursion
             description = f"{trace.channel} moves by {written(height, trace.si)} for {end - start:.3g} s"
@@ -46,10 +47,14 @@ def find_event(traces: list[Trace], firing_channel: str, rules: Detection) -> Ev
 
 
 def find_unbooked_thrust(traces: list[Trace]) -> float | None:
-    """How far thrust moves in a record that has no firing, unless the wall's thermometers show a cold flow."""
+    """How far thrust moves in a record that has no firing, unless the hot wall stays cold.
+
+    The other faces have no say, as coolant may chill them in a firing too.
+    """
     live = live_traces(traces)
+    hot_wall = [trace for trace in live if trace.channel == HOT_WALL]
     excursions = filter(None, map(find_excursion, thrust_traces(live)))
-    return max((abs(excursion.height) for excursion in excursions if not _walls_vouch(live, excursion)), default=None)
+    return max((abs(own.height) for own in excursions if not _walls_vouch(hot_wall, own)), default=None)
 
 
 def _as_event(description: str, trace: Trace, start: float, end: float, is_explained: bool) -> Event:

@@ -55,11 +55,11 @@ def find_excursion(trace: Trace) -> Excursion | None:
 
 def rest_of(time: Floats, values: Floats) -> float:
     """The level before the excursion. A record may begin in one, so an end that is near zero comes first."""
-    opening, closing = (_level_at_end(time[::step], values[::step]) for step in (1, -1))
+    opening, closing = (level_at_start(time[::step], values[::step]) for step in (1, -1))
     return closing if abs(closing) < _NEAR * abs(opening - closing) else opening
 
 
-def _level_at_end(time: Floats, values: Floats) -> float:
+def level_at_start(time: Floats, values: Floats) -> float:
     level = level_at_rest(time, values)
     return float(values[0]) if level is None else level
 

@@ -3,6 +3,7 @@
 The thresholds are engineering judgements, not measurements.
 """
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -94,8 +95,11 @@ def _lost_burning(trace: Trace, removal: Removal, firings: list[Firing]) -> str 
         if firing.start_s - rules.min_gap < removal.end and removal.start < firing.end_s + rules.min_gap:
             longer = max(firing.end_s, removal.end) - min(firing.start_s, removal.start)
             return f"the burn falls from {longer:.3g} s to {firing.duration:.3g} s"
-    place = int(np.clip(np.searchsorted(trace.time, removal.time), 1, trace.time.size - 1))
-    step = trace.time[place] - trace.time[place - 1]
-    if removal.end - removal.start + step >= rules.min_duration:
+    # A held sensor's reading stands for the time until its next, however fast the log.
+    time, _ = trace.fresh()
+    place = int(np.clip(np.searchsorted(time, removal.time), 1, time.size - 1))
+    step = time[place] - time[place - 1]
+    seconds = removal.end - removal.start + step
+    if seconds >= rules.min_duration or math.isclose(seconds, rules.min_duration):
         return f"the starts fall from {len(firings) + 1} to {len(firings)}"
     return None
