@@ -1,6 +1,7 @@
 """Array types, and the decorator that compiles a sequential kernel."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -22,4 +23,9 @@ def kernel(function: Function) -> Function:
     """
     import numba
 
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    compile_with = partial(numba.njit, function, nogil=True, error_model="numpy")
+    try:
+        return cast(Function, compile_with(cache=True))
+    except RuntimeError:
+        # Neither the install nor the user's home can be written, so each process compiles for itself.
+        return cast(Function, compile_with(cache=False))
