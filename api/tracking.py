@@ -1,5 +1,6 @@
 """Keeping a ledger: tracking, checking and pruning."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from ..ledger.journal import RunSummary
@@ -13,6 +14,14 @@ def track(fleet: Location, *, reread: bool = False, dask: str | None = None) -> 
     from ..flows.launch import track_once
 
     return track_once(Path(fleet), reread, dask)
+
+
+def track_and_tell(fleet: Location, reread: bool, dask: str | None, tell: Callable[[RunSummary], None]) -> RunSummary:
+    """As `track`, but `tell` is called as soon as the ledger is committed."""
+    from ..flows.launch import track_once
+    from ..tasks.observer import Observer
+
+    return track_once(Path(fleet), reread, dask, Observer(tell))
 
 
 def demo(folder: Location = "demo-fleet") -> RunSummary:

@@ -17,7 +17,8 @@ from fleets import write_fleet, write_record
 from timing import timed
 
 from enginelife import api
-from enginelife.flows.server import connected, own_server, ready
+from enginelife.flows.connection import connected
+from enginelife.flows.server import own_server, ready
 
 COMMAND = [sys.executable, "-m", "enginelife.cli"]
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..configs.errors import EnginelifeError
-from ..flows.garbage import collect_garbage_less_often
+from ..ledger.garbage import collect_garbage_less_often
 from . import cases, files, forecasts, materials, questions, tracking
 from .options import FAILED, WRONG_CALL
 from .printing import note, say

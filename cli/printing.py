@@ -1,11 +1,9 @@
 """Results go to standard output, and everything else to standard error. Users' text is never read as markup."""
 
 import json
-import logging
 import re
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Sequence
 from typing import Any
 
 from ..configs import display
@@ -91,32 +89,3 @@ def print_flags(flags: Sequence[dict[str, Any]]) -> None:
         say()
     for flag in flags:
         say(f"{flag['level']}: {flag['message']}")
-
-
-@contextmanager
-def progress(spin: bool = True) -> Iterator[None]:
-    """Show the run's stages: as a spinner on a terminal, and as lines in a log."""
-    from rich.console import Console
-    from rich.text import Text
-
-    console = Console(stderr=True)
-    spinner = console.status("")
-
-    class StageHandler(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            if spin and console.is_terminal and record.levelno < logging.WARNING:
-                spinner.update(Text(record.getMessage()))
-            else:
-                note(record.getMessage())
-
-    log = logging.getLogger("enginelife")
-    handler = StageHandler()
-    log.setLevel(logging.INFO)
-    log.propagate = False
-    log.addHandler(handler)
-    try:
-        with spinner if spin else nullcontext():
-            yield
-    finally:
-        log.removeHandler(handler)
-        log.propagate = True

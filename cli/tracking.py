@@ -1,5 +1,6 @@
 """The commands that change a ledger."""
 
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -7,8 +8,10 @@ from typing import Annotated
 import typer
 
 from .. import api
+from ..api.tracking import track_and_tell
 from .options import FAILED, RECORDS_REJECTED, FleetFolder, Json
-from .printing import note, print_json, progress, say
+from .printing import note, print_json, say
+from .progress import progress
 from .questions import print_status
 
 Dask = Annotated[str | None, typer.Option(metavar="local|ADDRESS", help="Run on processes, or on a Dask scheduler.")]
@@ -24,8 +27,8 @@ def track(
 ) -> None:
     """Read new and changed records, book them, and write the report. Exits 3 if any record is rejected."""
     with progress():
-        summary = api.track(fleet, reread=reread, dask=dask)
-    _print_summary_and_exit(summary, json)
+        summary = track_and_tell(fleet, reread, dask, tell=_print_messages if json else _print_verdict)
+    _print_result_and_exit(summary, json)
 
 
 def demo(
@@ -35,10 +38,13 @@ def demo(
     """Write a synthetic fleet, track it, and show its status."""
     with progress():
         summary = api.demo(folder)
-    if not json:
+    if json:
+        _print_messages(summary)
+    else:
         print_status(folder, api.status(folder))
         say()
-    _print_summary_and_exit(summary, json)
+        _print_verdict(summary)
+    _print_result_and_exit(summary, json)
 
 
 def serve(
@@ -54,7 +60,7 @@ def serve(
     dask: Dask = None,
 ) -> None:
     """Track until stopped, by either --cron or --every, on your Prefect server or else one started on loopback."""
-    with progress(spin=False):
+    with progress(with_bars=False):
         api.serve(fleet, cron=cron, every=every, settle=settle, port=port, dask=dask)
 
 
@@ -81,14 +87,22 @@ def prune(fleet: FleetFolder, json: Json = False) -> None:
         say(f"Dropped {dropped['files']} file(s), {dropped['bytes'] / 1e6:.1f} MB.")
 
 
-def _print_summary_and_exit(summary: api.RunSummary, json: bool) -> None:
+def _print_messages(summary: api.RunSummary) -> None:
     for line in summary.messages():
         note(line)
+
+
+def _print_verdict(summary: api.RunSummary) -> None:
+    _print_messages(summary)
+    say(summary.headline())
+    say(f"Read {len(summary.ingested)} file(s), evaluated {len(summary.parts_evaluated)} part(s).")
+    sys.stdout.flush()
+
+
+def _print_result_and_exit(summary: api.RunSummary, json: bool) -> None:
     if json:
         print_json(asdict(summary))
     else:
-        say(summary.headline())
-        say(f"Read {len(summary.ingested)} file(s), evaluated {len(summary.parts_evaluated)} part(s).")
         say(f"Report: {summary.report}")
     if summary.rejected:
         raise typer.Exit(RECORDS_REJECTED)

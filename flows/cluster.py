@@ -2,17 +2,19 @@
 
 import logging
 import os
-import uuid
+import pickle
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from ..configs.errors import EnginelifeError
-from ..store.files import write_bytes
+from ..ledger.journal import RunSummary
 from ..store.store import Store
-from ..tasks.worker_context import WorkerContext
-from .server import PRIVATE, Server
+from ..tasks.worker_context import WorkerContext, cluster_context
+from .connection import refusal_of_server
+from .environment import PRIVATE
 
 _PATIENCE = 15
 
@@ -22,30 +24,38 @@ def check_installed() -> None:
         raise EnginelifeError('--dask needs the extra of that name: pip install "enginelife[dask]".')
 
 
-def _refusal(worker_context: WorkerContext, api: str) -> str | None:
-    """Runs on a worker, before it imports Prefect."""
+def _refusal(worker_context: WorkerContext, settings: bytes) -> str | None:
+    """Runs on a worker. The flow's Prefect `settings` come pickled, as Prefect must not be imported before this."""
     for name, value in PRIVATE.items():
         os.environ.setdefault(name, value)
     if cause := worker_context.refusal():
         return cause
-    if not Server(api, worker_context.store.root if "//127.0.0.1:" in api else None).answers(_PATIENCE):
-        return f"cannot reach Prefect at {api}. Set PREFECT_API_URL to a server that every worker can reach"
+    if refusal := refusal_of_server(pickle.loads(settings), _PATIENCE):
+        return f"cannot use Prefect's server: {refusal.message} Name a server that every worker can reach"
     return None
 
 
+def run_track(folder: Path, dask: str | None, reread: bool = False, settle_s: float = 0.0) -> RunSummary:
+    """Run the flow on this machine, or on the Dask scheduler at an address."""
+    from .track import track_fleet
+
+    if dask is None:
+        return track_fleet(str(folder), reread, settle_s)
+    with _on_dask(dask, Store(folder)) as runner:
+        return track_fleet.with_options(task_runner=runner)(str(folder), reread, settle_s)
+
+
 @contextmanager
-def on_dask(address: str, store: Store) -> Iterator[tuple[Any, WorkerContext]]:
+def _on_dask(address: str, store: Store) -> Iterator[Any]:
     """A task runner on a scheduler whose workers have been checked, or with "local", on processes started here."""
     from distributed import Client, LocalCluster
-    from prefect.settings import PREFECT_API_URL
+    from prefect.settings import get_current_settings
     from prefect_dask import DaskTaskRunner
 
     for name in ("distributed", "distributed.scheduler"):
         logging.getLogger(name).setLevel(logging.WARNING)
-    worker_context = WorkerContext(store, token=f"cluster-{uuid.uuid4().hex}")
     with ExitStack() as stack:
-        write_bytes(store.root / str(worker_context.token), b"")
-        stack.callback((store.root / str(worker_context.token)).unlink, missing_ok=True)
+        worker_context = stack.enter_context(cluster_context(store))
         if address == "local":
             options: dict[str, Any] = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
             # The scheduler opens a web server even without its dashboard, by default on every interface.
@@ -54,11 +64,11 @@ def on_dask(address: str, store: Store) -> Iterator[tuple[Any, WorkerContext]]:
         try:
             with Client(address, timeout=_PATIENCE, set_as_default=False) as client:
                 client.wait_for_workers(1, timeout=_PATIENCE)
-                answers = client.run(_refusal, worker_context, PREFECT_API_URL.value(), on_error="return")
+                answers = client.run(_refusal, worker_context, pickle.dumps(get_current_settings()), on_error="return")
         except (OSError, ValueError, TypeError) as error:
             raise EnginelifeError(f"--dask {address}: no scheduler with a worker answers there: {error}") from None
         for worker, answer in answers.items():
             if answer is not None:
                 cause = answer if isinstance(answer, str) else f"has no enginelife, or another version ({answer})"
                 raise EnginelifeError(f"Dask's worker {worker} {cause}. Nothing was changed.")
-        yield DaskTaskRunner(address=address), worker_context
+        yield DaskTaskRunner(address=address)

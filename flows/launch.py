@@ -3,21 +3,28 @@
 import logging
 import time
 from contextlib import ExitStack
+from importlib import import_module
 from pathlib import Path
 from uuid import UUID
 
 from ..ledger.journal import RunSummary, run_if_unchanged
-from .cluster import check_installed
-from .server import connected, own_server, ready, running_server
+from ..tasks.observer import Observer, observed_by
+from .cluster import check_installed, run_track
+from .connection import connected, running_server
+from .server import own_server, ready
 
 _RECORDING_TIMEOUT, _AUTOMATION_TIME = 30.0, 8.0
 
 log = logging.getLogger("enginelife")
 
 
-def track_once(folder: Path, reread: bool = False, dask: str | None = None) -> RunSummary:
+def track_once(
+    folder: Path, reread: bool = False, dask: str | None = None, observer: Observer | None = None
+) -> RunSummary:
+    observer = observer or Observer()
     server = running_server(folder)
     if server is None and not reread and (summary := run_if_unchanged(folder)):
+        observer.on_commit(summary)
         return summary
     from ..ledger.fleet import checked_fleet
 
@@ -29,15 +36,16 @@ def track_once(folder: Path, reread: bool = False, dask: str | None = None) -> R
             log.info("Starting Prefect")
             server = stack.enter_context(own_server(folder))
         stack.enter_context(connected(server))
-        from .track import run_track
-
+        # The flow is imported while the server starts.
+        import_module(".track", __package__)
         ready(server)
         stack.callback(_flush_events)
-        outcome = run_track(folder.absolute(), dask, reread)
+        with observed_by(observer):
+            summary = run_track(folder.absolute(), dask, reread)
         _flush_events()
         if server.process:
-            _await_server(UUID(outcome.summary.prefect_run), outcome.task_runs, outcome.events)
-    return outcome.summary
+            _await_server(UUID(summary.prefect_run), observer.task_runs, observer.events)
+    return summary
 
 
 def _flush_events() -> None:

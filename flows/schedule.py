@@ -20,9 +20,11 @@ from filelock import FileLock, Timeout
 from ..configs import units
 from ..configs.errors import EnginelifeError
 from ..ledger.fleet import checked_fleet
-from ..store.keys import key
 from .cluster import check_installed
-from .server import Server, connected, home_of, own_server, private, ready, running_server
+from .connection import connected, running_server
+from .environment import private
+from .labels import fleet_label
+from .server import Server, home_of, own_server, ready
 
 if TYPE_CHECKING:
     from prefect.schedules import Schedule
@@ -46,7 +48,7 @@ def serve(folder: Path, cron: str | None, every: str | None, settle: str, port: 
     # Prefect would warn that its home is not there yet.
     with private(users_server.home if users_server else home_of(folder)), warnings.catch_warnings(action="ignore"):
         schedule = _schedule(cron, every, config.settings.timezone)
-    name = _deployment_name(config.name, folder)
+    name = fleet_label(config.name, folder)
     with _alone(folder), _stopped_by_signals(), suppress(KeyboardInterrupt):
         while True:
             with _connected_server(folder, users_server, port) as server:
@@ -56,12 +58,6 @@ def serve(folder: Path, cron: str | None, every: str | None, settle: str, port: 
                 except* (RuntimeError, httpx.HTTPError, OSError):
                     log.warning("Prefect's server at %s does not answer. Trying again in %.0f s.", server.api, _RETRY)
             time.sleep(_RETRY)
-
-
-def _deployment_name(fleet_name: str, folder: Path) -> str:
-    """Two fleets of one name on one server are told apart by their folders."""
-    plain_name = re.sub(r"[^A-Za-z0-9]+", "-", fleet_name).strip("-")[:60]
-    return f"{plain_name}-{key(str(folder.resolve()))[:6]}"
 
 
 @contextmanager

@@ -20,9 +20,9 @@ def scheduled(folder: str, settle_s: float, dask: str | None = None) -> State[No
     try:
         if run_if_unchanged(Path(folder), flow_run.id):
             return Completed(name="Unchanged")
-        from .track import run_track
+        from .cluster import run_track
 
-        summary = run_track(Path(folder), dask, settle_s=settle_s).summary
+        summary = run_track(Path(folder), dask, settle_s=settle_s)
     except EnginelifeError as error:
         _tell(f"The run failed. {error}")
         return Failed(message=str(error))

@@ -5,8 +5,10 @@ import socket
 import sys
 import threading
 import time
+from pathlib import Path
 
-from .garbage import collect_garbage_less_often
+from ..ledger.garbage import collect_garbage_less_often
+from .database import prepare_database
 
 
 def main(port: int, with_ui: bool) -> None:
@@ -22,6 +24,7 @@ def main(port: int, with_ui: bool) -> None:
     os.environ["PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"] = address
 
     _check_database()
+    prepare_database(Path(os.environ["PREFECT_HOME"]))
 
     import uvicorn
 

@@ -4,10 +4,11 @@ import math
 import re
 import time
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from ..configs.errors import closest
-from ..configs.fleet import FleetConfig, Inspection, load_fleet_config
+from ..configs.fleet import Correction, FleetConfig, Inspection, load_fleet_config, plain_path
 from ..configs.material import Material, load_material
 from ..configs.schema import Settings, check, config_error
 from ..methods.designs import complete_priors, configure_methods, material_file
@@ -16,11 +17,11 @@ from ..methods.interface.optional import Inspectable
 from ..methods.interface.sampling import dimensions_of
 from ..methods.interface.values import Measurement
 from ..records.clocks.dates import DAY
-from ..store.inputs import find_files
+from ..store.inputs import engine_folders, engine_of, has_files
 from ..store.store import Store
+from .damage.histories import MethodCacheKeys
 from .forecast.scatter import Spread, checked_spread
 from .forecast.throttling import check_exponents
-from .ingest.catalog import engine_of
 
 # No wall is built this many times thicker than its drawing, so such a measurement has the wrong unit.
 _THICKEST_MEASUREMENT = 1.5
@@ -38,6 +39,44 @@ class Fleet:
     """By part: the measurements for each method of its design, in order of date."""
     spreads: dict[str, Spread]
     """By design."""
+
+    @cached_property
+    def cache_keys(self) -> dict[str, list[MethodCacheKeys]]:
+        """By design: one for each method."""
+        return {design: list(map(MethodCacheKeys, methods)) for design, methods in self.methods.items()}
+
+    @cached_property
+    def engines_of(self) -> dict[str, list[str]]:
+        """By part: the engines that it has ever been on."""
+        periods = {serial: self.config.periods(serial) for serial in self.config.settings.parts}
+        return {serial: list(dict.fromkeys(period.engine for period in own)) for serial, own in periods.items()}
+
+    @cached_property
+    def parts_on(self) -> dict[str, list[str]]:
+        """By engine: the parts that have ever been on it."""
+        parts: dict[str, list[str]] = {}
+        for serial, engines in self.engines_of.items():
+            for engine in engines:
+                parts.setdefault(engine, []).append(serial)
+        return parts
+
+    @cached_property
+    def corrections_on(self) -> dict[str, dict[str, Correction]]:
+        """By engine, and then by record."""
+        corrections: dict[str, dict[str, Correction]] = {}
+        for record, correction in self.config.corrections.items():
+            corrections.setdefault(engine_of(record), {})[record] = correction
+        return corrections
+
+    def methods_on(self, engine: str) -> list[MethodCacheKeys]:
+        """The methods of every part that has ever been on an engine."""
+        designs = {self.config.settings.parts[serial].design for serial in self.parts_on.get(engine, ())}
+        return [keys for design in sorted(designs) for keys in self.cache_keys[design]]
+
+    def model_engines(self, engine: str) -> list[str]:
+        """The other engines that have a record which one of this engine's is booked like."""
+        models = [correction.like for correction in self.corrections_on.get(engine, {}).values() if correction.like]
+        return sorted({engine_of(plain_path(model)) for model in models} - {engine})
 
 
 def load_fleet(folder: Path) -> Fleet:
@@ -65,7 +104,7 @@ def load_fleet(folder: Path) -> Fleet:
 def checked_fleet(folder: Path) -> Fleet:
     """The fleet, once every mistake that can be found before any work has been looked for."""
     fleet = load_fleet(folder)
-    _check_engines(fleet.config, {engine_of(name) for name in find_files(folder, fleet.config.ignored)})
+    _check_engines(fleet.config, set(engine_folders(folder)))
     Store(folder).manifest()
     return fleet
 
@@ -75,7 +114,8 @@ def _check_engines(config: FleetConfig, folders: set[str]) -> None:
     named = [(serial, period.engine) for serial in config.settings.parts for period in config.periods(serial)]
     unclaimed = {_bare_serial(folder): folder for folder in folders - {engine for _, engine in named}}
     for serial, engine in named:
-        if lookalike := unclaimed.get(_bare_serial(engine)):
+        lookalike = unclaimed.get(_bare_serial(engine))
+        if lookalike and has_files(config.folder, lookalike, config.ignored):
             cause = f'its engine is "{engine}", but there are records under "{lookalike}". Spell them alike.'
             raise config_error(config.file, ("parts", serial), cause)
         if "/" in engine:

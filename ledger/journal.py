@@ -3,8 +3,7 @@
 import json
 import math
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,15 +11,16 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from ..configs.errors import EnginelifeError, StoreError
+from ..configs.errors import EnginelifeError
 from ..store import upkeep
 from ..store.code_keys import code_version
-from ..store.files import write_bytes
-from ..store.inputs import find_files, listing_key, settings_key
+from ..store.files import DamagedFile
+from ..store.inputs import files_by_engine, find_files, has_folder_changed, listings_by_engine, settings_key
+from ..store.keys import key
+from ..store.settled import Settled, mark_settled, read_settled
 from ..store.store import CUMULATIVE, Manifest, Store
 from ..store.tables import TABLES
-
-_SETTLED = "settled.json"
+from .engine_summaries import EngineSummary, read_engine_summaries
 
 
 @dataclass(frozen=True)
@@ -71,24 +71,24 @@ def report_path(folder: Path) -> Path:
     return folder / "reports" / "index.html"
 
 
-def summarise_run(
-    store: Store, manifest: Manifest, prefect_run: str | None, changes: LifeChanges, waiting: Sequence[str] = ()
-) -> RunSummary:
-    records = store.table(manifest.tables, "records").select(["record", "status", "reason", "firings"]).to_pydict()
-    outcomes = zip(records["record"], records["status"], records["reason"], strict=True)
+def summarise_run(store: Store, manifest: Manifest, prefect_run: str | None, changes: LifeChanges) -> RunSummary:
+    engines = read_engine_summaries(store, manifest.tables).values()
     statuses = store.table(manifest.tables, "parts")["status"].to_pylist()
     return RunSummary(
         run=manifest.run,
-        records=len(records["record"]),
-        firings=sum(records["firings"]),
+        records=sum(engine.records for engine in engines),
+        firings=sum(engine.firings for engine in engines),
         parts={status: statuses.count(status) for status in ("expired", "incomplete", "watch", "ok")},
-        rejected={record: reason for record, status, reason in outcomes if status == "rejected"},
+        rejected=_rejected_records(engines),
         report=str(report_path(store.folder).absolute()),
         lowered=list(changes.lowered),
-        waiting=list(waiting),
         warnings=[*manifest.inputs["warnings"], *changes.revised],
         prefect_run=prefect_run,
     )
+
+
+def _rejected_records(engines: Iterable[EngineSummary]) -> dict[str, str]:
+    return {own.record: own.reason for engine in engines for own in engine.set_aside if own.status == "rejected"}
 
 
 def commit_run(
@@ -102,14 +102,14 @@ def commit_run(
 ) -> Manifest:
     """Add a row to `runs`, and make these table files the ledger."""
     now = datetime.now(UTC)
-    statuses = store.table(files, "records")["status"].to_pylist()
+    engines = read_engine_summaries(store, files).values()
     of_history = [table for table, spec in TABLES.items() if spec.history and table not in CUMULATIVE]
     row = {
         "run": previous.run + 1,
         "time": now.replace(tzinfo=None),
-        "changed": any(previous.tables.get(table) != file for table, file in files.items()),
-        "records": len(statuses),
-        "rejected": statuses.count("rejected"),
+        "changed": any(previous.tables.get(table) != file for table, file in files.items() if TABLES[table].public),
+        "records": sum(engine.records for engine in engines),
+        "rejected": len(_rejected_records(engines)),
         "configuration": inputs["configuration"],
         "code_version": inputs["code_version"],
         "prefect_run": prefect_run,
@@ -121,16 +121,8 @@ def commit_run(
     tables = {**files, "runs": store.write_table("runs", runs)}
     manifest = Manifest(previous.run + 1, name, now.isoformat(timespec="seconds"), tables, inputs)
     store.commit(manifest)
-    # A reader that took the last manifest a moment ago may still want its tables.
-    upkeep.drop_old_tables(store, manifest, also_keep=previous.tables.values())
+    upkeep.drop_replaced_tables(store, manifest, previous)
     return manifest
-
-
-def mark_settled(store: Store, listing: str) -> None:
-    """Note the record files and the store as a finished run leaves them."""
-    marker = {"run": store.manifest().run, "listing": listing, "store": upkeep.census(store)}
-    with suppress(StoreError):
-        write_bytes(store.root / _SETTLED, json.dumps(marker).encode(), durable=False)
 
 
 def run_if_unchanged(folder: Path, prefect_run: str | None = None) -> RunSummary | None:
@@ -139,29 +131,30 @@ def run_if_unchanged(folder: Path, prefect_run: str | None = None) -> RunSummary
     if store.manifest().run == 0:
         return None
     with store.writing() as previous:
-        try:
-            marker = json.loads((store.root / _SETTLED).read_bytes())
-            if not _is_as_marked(store, previous, marker):
-                return None
-        except (OSError, ValueError, KeyError, TypeError):
+        settled = read_settled(store, previous)
+        if settled is None or not _is_as_settled(store, previous, settled):
             return None
-        manifest = commit_run(
-            store, previous, previous.name, previous.tables, previous.inputs, prefect_run, LifeChanges()
-        )
-        mark_settled(store, marker["listing"])
+        try:
+            manifest = commit_run(
+                store, previous, previous.name, previous.tables, previous.inputs, prefect_run, LifeChanges()
+            )
+        except DamagedFile:
+            return None
+        mark_settled(store, manifest.run, settled.listing)
         return summarise_run(store, manifest, prefect_run, LifeChanges())
 
 
-def _is_as_marked(store: Store, previous: Manifest, marker: dict[str, object]) -> bool:
-    inputs = previous.inputs
+def _is_as_settled(store: Store, previous: Manifest, settled: Settled) -> bool:
+    """The cheapest tests come first."""
+    inputs, folder = previous.inputs, store.folder
     return (
-        marker["run"] == previous.run
-        and time.time() < (inputs["next_move"] or math.inf)
+        time.time() < (inputs["next_move"] or math.inf)
+        and report_path(folder).exists()
+        and not has_folder_changed(folder, settled.moment_ns)
+        and inputs["settings"] == settings_key(folder, inputs["settings_files"])
         and inputs["code_version"] == code_version()
-        and inputs["settings"] == settings_key(store.folder, inputs["settings_files"])
-        and marker["listing"] == listing_key(find_files(store.folder, inputs["ignore"]), exact=True)
-        and marker["store"] == upkeep.census(store)
-        and report_path(store.folder).exists()
+        and settled.listing == key(listings_by_engine(files_by_engine(find_files(folder, inputs["ignore"]))))
+        and settled.holds(store)
     )
 
 

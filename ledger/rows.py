@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
+from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -15,61 +16,45 @@ from ..store.store import Store
 from ..store.tables import TABLES
 from .damage.damage_rows import DAMAGE_TABLES, flag_row, unbundle
 from .damage.evaluation import Verdict, read_damage
-from .ingest.catalog import CatalogFile, catalog_table
+from .ingest.catalog import CatalogFile
 from .ingest.reading import LOST
 from .part_status import UNPLACED, Row, part_row
 from .reconcile.dispositions import RecordDisposition
-from .reconcile.history import PartHistory
+from .reconcile.history import EngineRecords, PartHistory
 
 
-def ledger_tables(
-    store: Store,
-    config: FleetConfig,
-    files: list[CatalogFile],
-    dispositions: list[RecordDisposition],
-    histories: list[PartHistory],
-) -> dict[str, pa.Table]:
-    parts: list[Row] = []
-    methods: list[Row] = []
-    bundles: list[pa.Table] = []
-    for history in histories:
-        results = [read_damage(store, booked) for booked in history.damage_histories]
-        verdicts = [result.verdict for result in results]
-        parts.append(part_row(config, history, verdicts))
-        methods += _method_rows(config, history, verdicts)
-        bundles += [result.bundled_rows for result in results]
+class PartRows(NamedTuple):
+    status: Row
+    methods: list[Row]
+    tables: dict[str, pa.Table]
+    """Its rows of the tables that parts own."""
+
+
+def engine_tables(records: EngineRecords) -> dict[str, pa.Table]:
+    """One engine's rows."""
+    dispositions = records.dispositions
     rows: dict[str, Iterable[Row]] = {
-        "parts": _held_for_unplaced_records(parts, dispositions),
-        "methods": methods,
-        "flags": _bookkeeping_flag_rows(dispositions, histories),
+        "flags": (flag_row(flag, own.record) for own in dispositions for flag in own.all_flags),
         "records": map(_record_row, dispositions),
         "firings": _firing_rows(dispositions),
         "sensors": _sensor_rows(dispositions),
-        "stays": _exposure_rows(histories),
-        "revisions": _revision_rows(files),
+        "revisions": _revision_rows(records.files),
     }
-    tables = {name: TABLES[name].of_rows(table_rows) for name, table_rows in rows.items()}
-    from_methods = {name: unbundle(bundles, name) for name in DAMAGE_TABLES}
-    tables["flags"] = pa.concat_tables([tables["flags"], from_methods.pop("flags")])
-    return tables | from_methods | {"catalog": catalog_table(files)}
+    return {name: TABLES[name].of_rows(table_rows) for name, table_rows in rows.items()}
 
 
-def _held_for_unplaced_records(parts: list[Row], dispositions: list[RecordDisposition]) -> list[Row]:
-    """A record in no engine's folder may be any part's, so no part may fire."""
-    unplaced = [disposition.record for disposition in dispositions if disposition.is_unplaced]
-    if not unplaced:
-        return parts
-    held = {"may_fire": False, "reason": UNPLACED.format(unplaced[0])}
-    return [part | held if part["may_fire"] else part for part in parts]
-
-
-def _bookkeeping_flag_rows(dispositions: list[RecordDisposition], histories: list[PartHistory]) -> Iterator[Row]:
-    for disposition in dispositions:
-        for flag in disposition.all_flags:
-            yield flag_row(flag, disposition.record)
-    for history in histories:
-        for record, flag in dict.fromkeys(history.flags):
-            yield flag_row(flag, record) | {"part": history.part}
+def part_rows(store: Store, config: FleetConfig, history: PartHistory, unplaced: list[str]) -> PartRows:
+    """A record in no engine's folder may be any part's. So while any is `unplaced`, no part may fire."""
+    results = [read_damage(store, booked) for booked in history.damage_histories]
+    verdicts = [result.verdict for result in results]
+    status = part_row(config, history, verdicts)
+    if unplaced and status["may_fire"]:
+        status |= {"may_fire": False, "reason": UNPLACED.format(unplaced[0])}
+    tables = {name: unbundle([result.bundled_rows for result in results], name) for name in DAMAGE_TABLES}
+    own_flags = (flag_row(flag, record) | {"part": history.part} for record, flag in dict.fromkeys(history.flags))
+    tables["flags"] = pa.concat_tables([TABLES["flags"].of_rows(own_flags), tables["flags"]])
+    tables["stays"] = TABLES["stays"].of_rows(_exposure_rows(history))
+    return PartRows(status, list(_method_rows(config, history, verdicts)), tables)
 
 
 def _record_row(disposition: RecordDisposition) -> Row:
@@ -131,10 +116,9 @@ def _sensor_rows(dispositions: list[RecordDisposition]) -> Iterator[Row]:
             }
 
 
-def _exposure_rows(histories: list[PartHistory]) -> Iterator[Row]:
-    for history in histories:
-        for disposition in history.dispositions:
-            yield {"part": history.part, "engine": disposition.engine, "record": disposition.record}
+def _exposure_rows(history: PartHistory) -> Iterator[Row]:
+    for disposition in history.dispositions:
+        yield {"part": history.part, "engine": disposition.engine, "record": disposition.record}
 
 
 def _revision_rows(files: list[CatalogFile]) -> Iterator[Row]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from ..ledger.damage.histories import DamageHistory, RecordExposure
+from ..ledger.damage.histories import MethodCacheKeys, RecordExposure
 from ..ledger.damage.loads import booked_loads, read_traces
 from ..ledger.reconcile.dispositions import RecordDisposition
 from ..methods.interface.charts import Chart, Series
@@ -22,19 +22,30 @@ _MOST_CYCLES = 50
 class RecordUse(NamedTuple):
     """A record's place in the history of one part, by one method."""
 
-    history: DamageHistory
+    part: str
+    keys: MethodCacheKeys
     exposure: RecordExposure
 
 
-def render_record(view: View, disposition: RecordDisposition, row: Row, uses: list[RecordUse]) -> str:
+class ShownCycles(NamedTuple):
+    widest: list[Row]
+    in_all: int
+
+    @classmethod
+    def of(cls, cycles: pa.Table) -> "ShownCycles":
+        return cls(_widest_cycles(cycles).to_pylist(), len(cycles))
+
+
+def render_record(
+    view: View, disposition: RecordDisposition, row: Row, uses: list[RecordUse], cycles: ShownCycles
+) -> str:
     flags = disposition.all_flags
     signals: dict[str, list[PlottedSignal]] = defaultdict(list)
     # Parts of one design share their loads, which are shown once.
-    for history, exposure in {use.exposure.loads_key: use for use in uses}.values():
-        for extracted in booked_loads(view.store, exposure, history.method):
+    for _, keys, exposure in {use.exposure.loads_key: use for use in uses}.values():
+        for extracted in booked_loads(view.store, exposure, keys.method):
             flags += extracted.flags
-            signals[history.method.full_name] += extracted.signals
-    cycles = view.select("cycles", "record", disposition.record)
+            signals[keys.method.full_name] += extracted.signals
     return render(
         "record.html",
         "../",
@@ -42,12 +53,12 @@ def render_record(view: View, disposition: RecordDisposition, row: Row, uses: li
         system=view.system,
         record=row,
         firings=disposition.firings,
-        parts=list(dict.fromkeys(use.history.part for use in uses)),
+        parts=list(dict.fromkeys(use.part for use in uses)),
         figures=[plots.figure(chart, view.system) for chart in _charts(view, disposition, _lines_by_axis(signals))],
         flags=list(dict.fromkeys(flags)),
         sensors=disposition.summary.sensors if disposition.summary else (),
-        cycles=_widest_cycles(cycles).to_pylist(),
-        cycle_count=len(cycles),
+        cycles=cycles.widest,
+        cycle_count=cycles.in_all,
     )
 
 

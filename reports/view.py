@@ -1,46 +1,39 @@
 """A committed ledger, cut into the rows of one part or one record."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..store.store import Manifest, Store
+from ..store.inputs import engine_of
+from ..store.pieces import owner, rows_of
+from ..store.store import Manifest, Piece, Store
+from ..store.tables import TABLES
 
 Row = dict[str, Any]
 
 
-class _Span(NamedTuple):
-    first_row: int
-    row_count: int
-
-
-class _GroupedTable(NamedTuple):
-    """A table reordered so that the rows with the same value in one column lie together, and where each value lies."""
-
-    table: pa.Table
-    spans: dict[str | None, _Span]
-
-
-def _group_by(table: pa.Table, column: str) -> _GroupedTable:
-    # Each distinct value gets a code from 0 up. The sort is stable, so the rows of one value keep their order.
+def group_by(table: pa.Table, column: str) -> dict[str | None, pa.Table]:
+    """The rows that have each value of a column, in their own order."""
+    # Each distinct value gets a code from 0 up. The sort is stable.
     coded = table[column].combine_chunks().dictionary_encode(null_encoding="encode")
     row_counts = np.bincount(coded.indices.to_numpy(), minlength=len(coded.dictionary))
     first_rows = np.cumsum(row_counts) - row_counts
-    spans = map(_Span, first_rows.tolist(), row_counts.tolist())
     reordered = table.take(pc.sort_indices(coded.indices))
-    return _GroupedTable(reordered, dict(zip(coded.dictionary.to_pylist(), spans, strict=True)))
+    groups = map(reordered.slice, first_rows.tolist(), row_counts.tolist())
+    return dict(zip(coded.dictionary.to_pylist(), groups, strict=True))
 
 
 class View:
-    """Each table is read once, and sorted once for each column that it is cut by."""
+    """Of a large table, only the pieces that are asked for are read."""
 
     def __init__(self, store: Store, manifest: Manifest) -> None:
         self.store, self.manifest = store, manifest
         self._tables: dict[str, pa.Table] = {}
-        self._grouped: dict[tuple[str, str], _GroupedTable] = {}
+        self._pieces: dict[str, list[Piece]] = {}
+        self._groups: dict[tuple[str, str | None, str], dict[str | None, pa.Table]] = {}
 
     @cached_property
     def system(self) -> str:
@@ -51,13 +44,21 @@ class View:
             self._tables[name] = self.store.table(self.manifest.tables, name)
         return self._tables[name]
 
-    def select(self, name: str, column: str, value: str | None) -> pa.Table:
-        """The rows of table `name` that have this value in `column`, in the table's own order."""
-        if (name, column) not in self._grouped:
-            self._grouped[name, column] = _group_by(self.table(name), column)
-        grouped = self._grouped[name, column]
-        span = grouped.spans.get(value, _Span(0, 0))
-        return grouped.table.slice(span.first_row, span.row_count)
+    def of_owner(self, name: str, whose: str) -> pa.Table:
+        if name not in self._pieces:
+            self._pieces[name] = self.store.pieces(self.manifest.tables[name])
+        return rows_of(self.store, name, self._pieces[name], whose)
 
-    def rows(self, name: str, column: str, value: str | None) -> list[Row]:
+    def select(self, name: str, column: Literal["part", "record"], value: str) -> pa.Table:
+        """The rows of one part, or those that a record's engine has of it, in the table's own order."""
+        whose: str | None = owner("part", value) if column == "part" else owner("engine", engine_of(value))
+        if self.manifest.format == 1 or not TABLES[name].owners:
+            whose = None
+        if (name, whose, column) not in self._groups:
+            rows = self.table(name) if whose is None else self.of_owner(name, whose)
+            self._groups[name, whose, column] = group_by(rows, column)
+        groups = self._groups[name, whose, column]
+        return groups[value] if value in groups else TABLES[name].schema.empty_table()
+
+    def rows(self, name: str, column: Literal["part", "record"], value: str) -> list[Row]:
         return list(self.select(name, column, value).to_pylist())

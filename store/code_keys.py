@@ -19,8 +19,8 @@ EVALUATING_DAMAGE = "enginelife.ledger.damage.evaluation"
 _WHOLE_RUN = "enginelife.flows.track"
 
 # Every command needs the code's version, and parsing all modules would take longer than `status` itself. The package
-# imports its own modules only as `from .x import y`, and a test holds this pattern against Python's own parser.
-_RELATIVE_IMPORT = re.compile(r"^ *from (\.[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+# imports its own modules only as `from … import y`, and a test holds this pattern against Python's own parser.
+_OWN_IMPORT = re.compile(r"^ *from ((?:enginelife)?\.[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _DATA_SUFFIXES = (".toml", ".html", ".css", ".js")
 
 
@@ -66,8 +66,8 @@ def _imported_by(module: str) -> set[str]:
     parent = module.rpartition(".")[0]
     package = module if _is_package(module) else parent
     imported = {parent}
-    for relative, names in _RELATIVE_IMPORT.findall(_source(module).decode()):
-        target = resolve_name(relative, package)
+    for written, names in _OWN_IMPORT.findall(_source(module).decode()):
+        target = resolve_name(written, package)
         imported.add(target)
         if target == _PACKAGE or _is_package(target):
             candidates = (f"{target}.{name}" for name in re.findall(r"(\w+)(?: as \w+)?", names))

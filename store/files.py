@@ -1,6 +1,7 @@
 """Files that appear whole or not at all, and Parquet files that carry their own SHA-256."""
 
 import hashlib
+import io
 import json
 import os
 import time
@@ -20,6 +21,7 @@ UNFINISHED = ".unfinished"
 _SEAL, _BLANK = b"seal:", b"0" * 64
 # The footer is in Thrift, which writes a length, the key, a field's mark and another length before the value.
 _BEFORE_HASH = b"\x06sha256\x18\x45" + _SEAL
+_LARGEST_READ_WHOLE = 1 << 24
 
 
 class DamagedFile(StoreError):
@@ -129,24 +131,40 @@ def _hash(stream: IO[bytes], seal_place: int) -> bytes:
     return digest.hexdigest().encode()
 
 
+def _is_sealed(stream: IO[bytes]) -> bool:
+    place = _seal_place(stream)
+    if place < 0:
+        return False
+    stream.seek(place)
+    return stream.read(len(_BLANK)) == _hash(stream, place)
+
+
 def is_intact(path: Path) -> bool:
     try:
         with path.open("rb") as stream:
-            place = _seal_place(stream)
-            if place < 0:
-                return False
-            stream.seek(place)
-            return stream.read(len(_BLANK)) == _hash(stream, place)
+            return _is_sealed(stream)
     except FileNotFoundError:
         return False
+
+
+def _verified(path: Path) -> pa.NativeFile | None:
+    """A small file is read once, and parsed from memory."""
+    try:
+        if path.stat().st_size > _LARGEST_READ_WHOLE:
+            return pa.OSFile(str(path)) if is_intact(path) else None
+        content = path.read_bytes()
+    except FileNotFoundError:
+        return None
+    return pa.BufferReader(content) if _is_sealed(io.BytesIO(content)) else None
 
 
 @contextmanager
 def open_parquet(path: Path) -> Iterator[tuple[pq.ParquetFile, Any]]:
     """The file and its header, once its hash is found to be right."""
-    if not is_intact(path):
+    source = _verified(path)
+    if source is None:
         raise DamagedFile(f"{path}: is missing or damaged. `enginelife track` repairs the store.")
-    with pq.ParquetFile(path) as file:
+    with source, pq.ParquetFile(source, pre_buffer=False) as file:
         yield file, json.loads(file.metadata.metadata[b"header"])
 
 

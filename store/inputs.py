@@ -6,7 +6,7 @@ import os
 import re
 import time
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -40,23 +40,42 @@ class Found(NamedTuple):
 
 def find_files(folder: Path, ignore: Iterable[str] = ()) -> dict[str, Found]:
     """Every file below a fleet's `records/`, by its path from there. `ignore` holds regular expressions."""
+    return {name: _look_at(path) for name, path in _walk(folder, ignore)}
+
+
+def has_files(folder: Path, engine: str, ignore: Iterable[str]) -> bool:
+    return any(name.startswith(f"{engine}/") for name, _ in _walk(folder, ignore))
+
+
+def engine_folders(folder: Path) -> dict[str, str]:
+    """The path of each folder in `records/`, by its name."""
     root = folder / "records"
-    if not root.is_dir():
-        return {}
-    ignored = re.compile("|".join(f"(?:{pattern})" for pattern in ignore) or _NOTHING, re.IGNORECASE | re.DOTALL)
-    found: dict[str, Found] = {}
-    pending = [_Folder(str(root), "", (os.path.realpath(root),))]
+    entries = _list_folder(str(root)) if root.is_dir() else []
+    return {_printable(entry.name): entry.path for entry in entries if entry.is_dir()}
+
+
+def _walk(folder: Path, ignore: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """The name and the path of each file."""
+    root = folder / "records"
+    passed_over = re.compile("|".join(f"(?:{pattern})" for pattern in ignore) or _NOTHING, re.IGNORECASE | re.DOTALL)
+    pending = [_Folder(str(root), "", (os.path.realpath(root),))] if root.is_dir() else []
     while pending:
         current = pending.pop()
         for entry in _list_folder(current.path):
             name = current.prefix + _printable(entry.name)
-            if _LITTER.fullmatch(entry.name) or ignored.fullmatch(name):
+            if _LITTER.fullmatch(entry.name) or passed_over.fullmatch(name):
                 continue
             if not entry.is_dir():
-                found[name] = _look_at(entry.path)
-            elif (real := os.path.realpath(entry.path)) not in current.real_paths:
+                yield name, entry.path
+            elif (real := _real_path(entry, current)) not in current.real_paths:
                 pending.append(_Folder(entry.path, f"{name}/", (*current.real_paths, real)))
-    return found
+
+
+def _real_path(entry: os.DirEntry[str], parent: "_Folder") -> str:
+    """Asking the system takes a call for each folder on the way, so it is asked only of a link."""
+    if entry.is_symlink() or os.name == "nt":
+        return os.path.realpath(entry.path)
+    return os.path.join(parent.real_paths[-1], entry.name)  # noqa: PTH118
 
 
 class _Folder(NamedTuple):
@@ -94,6 +113,27 @@ def listing_key(files: dict[str, Found], exact: bool) -> str:
     else:
         lines = [f"{name}\0{file.size}\0{file.modified // 1000}" for name, file in files.items()]
     return hashlib.sha256("\n".join(sorted(lines)).encode()).hexdigest()[:32]
+
+
+def engine_of(file: str) -> str:
+    """The folder below `records/`. It is empty for a file that is in none."""
+    return file.partition("/")[0] if "/" in file else ""
+
+
+def files_by_engine(files: dict[str, Found]) -> dict[str, dict[str, Found]]:
+    by_engine: dict[str, dict[str, Found]] = {}
+    for name, file in files.items():
+        by_engine.setdefault(engine_of(name), {})[name] = file
+    return by_engine
+
+
+def listings_by_engine(by_engine: dict[str, dict[str, Found]]) -> dict[str, str]:
+    return {engine: listing_key(files, exact=True) for engine, files in by_engine.items()}
+
+
+def has_folder_changed(folder: Path, moment_ns: int) -> bool:
+    """Whether a file has come to an engine's folder or left it. That is known without a look at each file."""
+    return any(_look_at(path).changed >= moment_ns for path in engine_folders(folder).values())
 
 
 def settings_key(folder: Path, files: Iterable[str]) -> str:

@@ -68,11 +68,12 @@ def _views_needed(sql: str, views: list[str]) -> list[str]:
 
 def _hand_over(connection: duckdb.DuckDBPyConnection, store: Store, tables: dict[str, str], wanted: list[str]) -> None:
     for name in dict.fromkeys("sensors" if name == "samples" else name for name in wanted):
-        path = store.intact_table(tables[name]) if name in tables else None
-        if path and not re.search(r"[*?\[\]]", str(path)) and _has_every_column(path, name):
+        pieces = store.pieces(tables[name]) if name in tables else []
+        paths = [store.intact_table(piece.file).absolute() for piece in pieces]
+        if paths and not re.search(r"[*?\[\]]", str(paths[0])) and _has_every_column(paths[0], name):
             # DuckDB's own reader spares the import of Arrow's datasets, which takes longer than most queries.
-            literal = str(path.absolute()).replace("'", "''")
-            connection.execute(f"CREATE TABLE {name} AS FROM read_parquet('{literal}', hive_partitioning = false)")
+            literals = ", ".join("'" + str(path).replace("'", "''") + "'" for path in paths)
+            connection.execute(f"CREATE TABLE {name} AS FROM read_parquet([{literals}], hive_partitioning = false)")
         else:
             connection.register(name, store.table(tables, name))
     if "samples" in wanted:

@@ -8,18 +8,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
 from ..configs.errors import StoreError
 from .files import DamagedFile, is_intact, read_parquet, write_bytes, write_parquet
-from .tables import TABLES
+from .tables import INDEX, TABLES
 
-FORMAT = 1
-SAMPLES, STRAIN, DAMAGE = "samples", "cache/strain", "cache/damage"
+# In format 1, every table is one piece that does not say whose its rows are. The first run writes them all anew.
+FORMAT = 2
+SAMPLES, STRAIN, DAMAGE, STAGED = "samples", "cache/strain", "cache/damage", "cache/staged"
 # These only ever grow, so that their latest file holds all their history.
 CUMULATIVE = ("runs", "configurations")
+
+_INDEX_MARK = "-index-"
 
 log = logging.getLogger("enginelife")
 
@@ -34,6 +37,13 @@ class Manifest:
     tables: dict[str, str] = field(default_factory=dict)
     inputs: dict[str, Any] = field(default_factory=dict)
     format: int = FORMAT
+
+
+class Piece(NamedTuple):
+    """A file with all the rows of some owners, from its first one up to that of the next piece."""
+
+    first_owner: str
+    file: str
 
 
 @dataclass(frozen=True)
@@ -82,7 +92,24 @@ class Store:
     def table(self, tables: dict[str, str], name: str) -> pa.Table:
         if name not in tables:
             return TABLES[name].schema.empty_table()
-        return TABLES[name].conform(read_parquet(self.intact_table(tables[name]))[0])
+        return pa.concat_tables(self.read_piece(name, piece.file)[0] for piece in self.pieces(tables[name]))
+
+    def pieces(self, file: str) -> list[Piece]:
+        """A small table is one file. A large one is named by an index of its pieces."""
+        if _INDEX_MARK not in file:
+            return [Piece("", file)]
+        return [Piece(**row) for row in read_parquet(self.intact_table(file))[0].to_pylist()]
+
+    def files_of_table(self, file: str) -> set[str]:
+        return {file, *(piece.file for piece in self.pieces(file))}
+
+    def read_piece(self, name: str, file: str) -> tuple[pa.Table, Any]:
+        """Its rows and its header."""
+        try:
+            rows, header = read_parquet(self.table_path(file))
+        except DamagedFile:
+            rows, header = read_parquet(self.intact_table(file))
+        return TABLES[name].conform(rows), header
 
     def intact_table(self, file: str) -> Path:
         for path in (self.table_path(file), self.spare_path(file)):
@@ -119,17 +146,25 @@ class Store:
         finally:
             lock.release()
 
-    def write_table(self, name: str, table: pa.Table) -> str:
-        spec = TABLES[name]
+    def write_table(self, name: str, table: pa.Table, header: object = None) -> str:
+        """A whole table, or one piece of it. Returns the name of its file."""
+        return self._write_table_file(f"{name}-", table, header, TABLES[name].history)
+
+    def write_index(self, name: str, pieces: list[Piece]) -> str:
+        """Returns the name by which a manifest knows the table that these pieces make."""
+        if len(pieces) == 1:
+            return pieces[0].file
+        index = pa.Table.from_pylist([piece._asdict() for piece in pieces], INDEX)
+        return self._write_table_file(name + _INDEX_MARK, index, None, TABLES[name].history)
+
+    def _write_table_file(self, prefix: str, table: pa.Table, header: object, with_spare: bool) -> str:
         folder = self.root / "tables"
-        path = write_parquet(
-            folder,
-            lambda digest: folder / f"{name}-{digest}.parquet",
-            spec.schema,
-            [table.combine_chunks()],
-            durable=True,
-        )
-        if spec.history and not is_intact(self.spare_path(path.name)):
+
+        def path_for(digest: str) -> Path:
+            return folder / f"{prefix}{digest}.parquet"
+
+        path = write_parquet(folder, path_for, table.schema, [table.combine_chunks()], header, durable=True)
+        if with_spare and not is_intact(self.spare_path(path.name)):
             write_bytes(self.spare_path(path.name), path.read_bytes())
         return path.name
 
@@ -141,12 +176,13 @@ class Store:
         with suppress(StoreError):
             write_bytes(self.spare_path("manifest.json"), content)
 
-    def files(self, *kinds: str) -> Iterator[os.DirEntry[str]]:
+    def files(self, *kinds: str, with_folders: bool = False) -> Iterator[os.DirEntry[str]]:
         folders = [str(self.root / kind) for kind in kinds]
         while folders:
             with suppress(FileNotFoundError), os.scandir(folders.pop()) as entries:
                 for entry in entries:
-                    if entry.is_dir(follow_symlinks=False):
+                    is_folder = entry.is_dir(follow_symlinks=False)
+                    if is_folder:
                         folders.append(entry.path)
-                    else:
+                    if with_folders or not is_folder:
                         yield entry

@@ -3,23 +3,28 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import pyarrow as pa
 
 from ..methods.status_columns import STATUS_COLUMNS
 
 TEXT, WHOLE, REAL, TRUTH, TIME = pa.string(), pa.int64(), pa.float64(), pa.bool_(), pa.timestamp("us")
+OwnerKind = Literal["engine", "part"]
 
 
 @dataclass(frozen=True)
 class TableSpec:
-    """A table of `history` is kept for every run, with a spare copy. One that is not `public` has no view."""
+    """A table of `history` is kept for every run, with a spare copy. One that is not `public` has no view.
+
+    `owners` are the kinds of unit whose rows a run replaces one by one. A table with none is written whole.
+    """
 
     meaning: str
     columns: dict[str, tuple[pa.DataType, str]]
     history: bool = False
     public: bool = True
+    owners: tuple[OwnerKind, ...] = ()
 
     @cached_property
     def schema(self) -> pa.Schema:
@@ -100,9 +105,12 @@ TABLES = {
             "survey": (TEXT, "hash of its samples, its stand's settings and the code that read them"),
         },
         history=True,
+        owners=("engine",),
     ),
     "stays": TableSpec(
-        "Which records each part went through, in the order in which they are booked.", {**_PART, **_RECORD}
+        "Which records each part went through, in the order in which they are booked.",
+        {**_PART, **_RECORD},
+        owners=("part",),
     ),
     "revisions": TableSpec(
         "Every content that a file has had.",
@@ -114,6 +122,7 @@ TABLES = {
             "size": (WHOLE, "in bytes"),
             "samples": (TEXT, "name of its file in `samples`; null if it could not be read"),
         },
+        owners=("engine",),
     ),
     "firings": TableSpec(
         "One row per booked firing.",
@@ -126,6 +135,7 @@ TABLES = {
             "duration_s": (REAL, "end less start"),
             "peak_chamber_pressure_pa": (REAL, "offset and spikes removed; null if it was not measured"),
         },
+        owners=("engine",),
     ),
     "flags": TableSpec(
         "Every repair, estimate, assumption and doubt. `part` is null for those of a record itself.",
@@ -141,6 +151,7 @@ TABLES = {
             "start_s": (REAL, "from the record's first sample"),
             "end_s": (REAL, "from the record's first sample"),
         },
+        owners=("engine", "part"),
     ),
     "damage": TableSpec(
         "What each firing, or for a vessel each record, took from each part, by mode. Life factor included.",
@@ -152,10 +163,12 @@ TABLES = {
             "life_used": (REAL, "the method's life used after this step"),
             "estimated": (TRUTH, "rests on estimated channels"),
         },
+        owners=("part",),
     ),
     "measures": TableSpec(
         "The state of each part after each step, such as wall thickness.",
         {**_STEP, "measure": (TEXT, "its name ends in its unit"), "value": (REAL, "in SI")},
+        owners=("part",),
     ),
     "inspections": TableSpec(
         "Each measurement of a part, beside the prediction. Values are in SI, without the life factor.",
@@ -171,6 +184,7 @@ TABLES = {
             "taken": (REAL, "what the ledger carries on from"),
             "may_lower": (TRUTH, "whether it was allowed to lower life used"),
         },
+        owners=("part",),
     ),
     "cycles": TableSpec(
         "The cycles that each method counted.",
@@ -181,6 +195,7 @@ TABLES = {
             "high": (REAL, "in SI"),
             "count": (REAL, "1, or 0.5 for a half cycle"),
         },
+        owners=("part",),
     ),
     "sensors": TableSpec(
         "The column that each channel was read from.",
@@ -198,6 +213,7 @@ TABLES = {
             "time_row": (TEXT, "the row of its times"),
             "bends": (TEXT, "of a calibration, as pairs [a, b] that each add b × max(stored value − a, 0); or null"),
         },
+        owners=("engine",),
     ),
     "runs": TableSpec(
         "One row per run.",
@@ -231,8 +247,24 @@ TABLES = {
         {"entry": (TEXT, "JSON")},
         history=True,
         public=False,
+        owners=("engine",),
+    ),
+    "contents": TableSpec(
+        "One record for each content that an engine has, by which a file under two engines is found.",
+        {"sha256": (TEXT, "of the file"), **_RECORD},
+        public=False,
+        owners=("engine",),
+    ),
+    "engine_summaries": TableSpec(
+        "All that a run needs of an engine that has not changed.", {"summary": (TEXT, "JSON")}, public=False
+    ),
+    "part_keys": TableSpec(
+        "For each part, a hash of all that its rows rest on.", {**_PART, "key": (TEXT, "the hash")}, public=False
     ),
 }
+
+# The list of a large table's pieces.
+INDEX = pa.schema([("first_owner", TEXT), ("file", TEXT)])
 
 SAMPLES_VIEW = {
     **_RECORD,

@@ -5,10 +5,11 @@ import logging
 import os
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from .files import UNFINISHED, DamagedFile, is_intact, open_parquet, write_bytes
-from .store import CUMULATIVE, DAMAGE, SAMPLES, STRAIN, Manifest, Store
+from .store import CUMULATIVE, DAMAGE, SAMPLES, STAGED, STRAIN, Manifest, Store
 from .tables import TABLES
 
 _EVERYWHERE = (SAMPLES, "cache", "tables", "spare")
@@ -19,14 +20,33 @@ log = logging.getLogger("enginelife")
 def history_files(store: Store, manifest: Manifest) -> set[str]:
     """The table files that hold the history of any run."""
     runs = store.table(manifest.tables, "runs")["tables"].unique().to_pylist()
-    of_each_run = {file for run in runs for file in json.loads(run).values()}
-    return of_each_run | {file for name, file in manifest.tables.items() if name in CUMULATIVE}
+    tables = {file for run in runs for file in json.loads(run).values()}
+    return _files_of_tables(store, tables) | {file for name, file in manifest.tables.items() if name in CUMULATIVE}
 
 
-def census(store: Store) -> list[int]:
-    """How many files the store has, their size, and when the last of them changed."""
-    statuses = [entry.stat() for entry in store.files(*_EVERYWHERE)]
-    return [len(statuses), sum(status.st_size for status in statuses), max(map(_touched, statuses), default=0)]
+def _files_of_tables(store: Store, tables: Iterable[str]) -> set[str]:
+    """Of a table whose index is lost, only that is known."""
+    files = set(tables)
+    for table in list(files):
+        with suppress(DamagedFile):
+            files |= store.files_of_table(table)
+    return files
+
+
+def is_touched_since(store: Store, moment_ns: int) -> bool:
+    """Whether a file of the store may have been lost, or one that cannot be rebuilt may have changed.
+
+    Of the caches only the folders are looked at, which show a loss. Each cached file is verified as it is read.
+    """
+    folders = [store.root / kind for kind in (*_EVERYWHERE, STRAIN, DAMAGE) if (store.root / kind).is_dir()]
+    folders += [folder for kind in (STRAIN, DAMAGE) for folder in (store.root / kind).glob("??")]
+    lasting = store.files(SAMPLES, "tables", "spare", with_folders=True)
+    statuses = chain(map(Path.stat, folders), (entry.stat() for entry in lasting))
+    return any(_touched(status) >= moment_ns for status in statuses)
+
+
+def folders_present(store: Store) -> list[str]:
+    return [kind for kind in _EVERYWHERE if (store.root / kind).is_dir()]
 
 
 def _touched(status: os.stat_result) -> int:
@@ -86,7 +106,7 @@ def faults(store: Store) -> tuple[int, list[str]]:
 
 
 def _needed_tables(store: Store, manifest: Manifest) -> set[Path]:
-    paths = {store.table_path(file) for file in manifest.tables.values()}
+    paths = {store.table_path(file) for file in _files_of_tables(store, manifest.tables.values())}
     with suppress(DamagedFile):
         for file in history_files(store, manifest):
             paths |= {store.table_path(file), store.spare_path(file)}
@@ -106,11 +126,21 @@ def _needed_samples(store: Store, manifest: Manifest) -> dict[Path, str]:
     }
 
 
-def drop_old_tables(store: Store, manifest: Manifest, also_keep: Iterable[str] = ()) -> list[int]:
-    keep = {*history_files(store, manifest), *manifest.tables.values(), *also_keep, "manifest.json"}
-    ours = (*(f"{name}-" for name in TABLES),)
-    stale = [entry for entry in store.files("tables", "spare") if entry.name.removesuffix(".copy") not in keep]
-    return _drop(entry for entry in stale if entry.name.startswith(ours))
+def drop_replaced_tables(store: Store, manifest: Manifest, previous: Manifest) -> None:
+    """After a commit. A reader that took the `previous` manifest a moment ago may still want its tables."""
+    names = [name for name, spec in TABLES.items() if not spec.history or name in CUMULATIVE]
+    in_use = [file for tables in (manifest.tables, previous.tables) for name, file in tables.items() if name in names]
+    _drop_tables(store, names, keep=_files_of_tables(store, in_use))
+
+
+def _drop_tables(store: Store, names: Iterable[str], keep: set[str]) -> list[int]:
+    prefixes = tuple(f"{name}-" for name in names)
+    files = [entry for entry in store.files("tables", "spare") if entry.name.startswith(prefixes)]
+    return _drop(entry for entry in files if entry.name.removesuffix(".copy") not in keep)
+
+
+def drop_staged(store: Store) -> None:
+    _drop(list(store.files(STAGED)))
 
 
 def prune(store: Store) -> list[int]:
@@ -122,7 +152,8 @@ def prune(store: Store) -> list[int]:
             with open_parquet(store.path(DAMAGE, key)) as (_, header):
                 keep.update(header["strain_keys"])
         unused = [entry for entry in store.files(STRAIN, DAMAGE) if entry.name.removesuffix(".parquet") not in keep]
-        return _drop(unused) + drop_old_tables(store, manifest)
+        tables = history_files(store, manifest) | _files_of_tables(store, manifest.tables.values())
+        return _drop(unused) + _drop_tables(store, TABLES, keep=tables)
 
 
 def _drop(entries: Iterable[os.DirEntry[str]]) -> list[int]:

@@ -1,9 +1,14 @@
 """Where a task works, and whether it may."""
 
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from ..configs.errors import EnginelifeError
+from ..ledger.spreading import Spread
 from ..store.code_keys import code_version
+from ..store.files import write_bytes
 from ..store.store import Store
 
 
@@ -14,6 +19,7 @@ class WorkerContext:
     store: Store
     version: str = field(default_factory=code_version)
     token: str | None = None
+    spread: Spread = field(default_factory=Spread)
 
     def refusal(self) -> str | None:
         if code_version() != self.version:
@@ -26,3 +32,14 @@ class WorkerContext:
         """Asked in every task, as a worker may join during a run."""
         if cause := self.refusal():
             raise EnginelifeError(f"A worker {cause}.")
+
+
+@contextmanager
+def cluster_context(store: Store) -> Iterator[WorkerContext]:
+    """For workers in other processes, which may be on other machines."""
+    token = f"cluster-{uuid.uuid4().hex}"
+    write_bytes(store.root / token, b"")
+    try:
+        yield WorkerContext(store, token=token)
+    finally:
+        (store.root / token).unlink(missing_ok=True)

@@ -6,8 +6,8 @@ from contextlib import ExitStack
 import pytest
 from hypothesis import HealthCheck, settings
 
-from enginelife.flows.garbage import collect_garbage_less_often
 from enginelife.flows.server import own_server, ready
+from enginelife.ledger.garbage import collect_garbage_less_often
 
 MEMORY_DISK, SCRATCH_BYTES = "/dev/shm", 2 * 2**30
 

@@ -9,8 +9,8 @@ import pyarrow as pa
 from ...methods.interface.values import CountedCycles
 from ...records.clocks.dates import utc
 from ...records.flags import Flag
+from ...store.inputs import engine_of
 from ...store.tables import TABLES
-from ..ingest.catalog import engine_of
 from .accumulation import Accumulation, InspectionStep, LoadStep
 from .histories import DamageHistory
 

@@ -29,13 +29,14 @@ class MethodCacheKeys:
         return code_key(EVALUATING_DAMAGE, type(self.method).__module__)
 
     @cached_property
-    def _load_settings(self) -> str:
+    def load_settings(self) -> str:
+        """All that its loads depend on, beside the record."""
         code = code_key(EXTRACTING_LOADS, type(self.method).__module__)
         return key(self.method.name, self.method.cache_inputs().loads, code)
 
     def loads_key(self, summary: RecordSummary) -> str:
         """The name of the cached loads of one record."""
-        return key(summary.key, self._load_settings)
+        return key(summary.key, self.load_settings)
 
 
 @dataclass(frozen=True, slots=True)

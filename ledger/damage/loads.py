@@ -31,34 +31,33 @@ class StrainJob:
     methods: dict[str, ConfiguredMethod]
 
 
-def plan_strain(histories: Iterable[DamageHistory]) -> list[StrainJob]:
-    """One job for each record that any part went through."""
+def plan_strain(store: Store, histories: Iterable[DamageHistory]) -> list[StrainJob]:
+    """One job for each record that a part went through, and whose loads are not cached."""
     summaries: dict[str, RecordSummary] = {}
     methods: dict[str, dict[str, ConfiguredMethod]] = defaultdict(dict)
     for history in histories:
         for exposure in history.exposures:
-            if not exposure.samples_lost:
+            if not exposure.samples_lost and not store.path(STRAIN, exposure.loads_key).exists():
                 summaries[exposure.summary.key] = exposure.summary
                 methods[exposure.summary.key][exposure.loads_key] = history.method
     return [StrainJob(summary, methods[name]) for name, summary in summaries.items()]
 
 
 def calculate_strain(store: Store, job: StrainJob, record: Record | None = None) -> int:
-    """Cache the loads that are missing, and return how many were. The `record` is read from the store if not given."""
-    missing = [name for name in job.methods if not store.path(STRAIN, name).exists()]
-    if not missing:
-        return 0
+    """Cache the job's loads, and return how many they are. The `record` is read from the store if not given."""
     record = record or stored_record(store, job.summary)
-    for name in missing:
-        write_loads(store, name, _extract_booked_loads(job.methods[name], record))
-    return len(missing)
+    for name, method in job.methods.items():
+        write_loads(store, name, _extract_booked_loads(method, record))
+    return len(job.methods)
 
 
 def strain_new_record(store: Store, methods: Sequence[MethodCacheKeys], summary: RecordSummary, record: Record) -> int:
-    """Work ahead on a record that has just been ingested, which saves reading and conditioning it twice more."""
+    """All that is likely to be wanted of a record that has just been conditioned, while it is in memory."""
     write_loads(store, _traces_key(summary), [ExtractedLoad(None, None, signals=valid_traces(record))])
     fed = [keys for keys in methods if not record.channels.keys().isdisjoint(keys.method.needed_channels())]
-    return calculate_strain(store, StrainJob(summary, {keys.loads_key(summary): keys.method for keys in fed}), record)
+    wanted = {keys.loads_key(summary): keys.method for keys in fed}
+    missing = {name: method for name, method in wanted.items() if not store.path(STRAIN, name).exists()}
+    return calculate_strain(store, StrainJob(summary, missing), record)
 
 
 def _traces_key(summary: RecordSummary) -> str:

@@ -16,10 +16,10 @@ from ...store.store import Store
 from ..damage.evaluation import read_damage
 from ..damage.histories import DamageHistory
 from ..fleet import checked_fleet
-from ..ingest.catalog import read_catalog
+from ..ingest.catalogs import Catalogs
 from ..part_status import part_row
 from ..reconcile.history import PartHistory
-from ..run import Run
+from ..reconcile.reconciler import Reconciler
 from ..selection import select_parts
 from .missions import FiringReference, MissionPlanner, find_mission
 from .own_firings import severest_firings
@@ -49,21 +49,24 @@ class Forecaster:
         self.fleet = checked_fleet(folder)
         self.store = Store(folder)
         self.mission = mission
-        manifest = self.store.tracked_manifest()
-        self.run = Run(self.fleet, self.store, manifest)
-        self.run.reconcile(list(read_catalog(self.store, manifest).values()))
+        self.catalogs = Catalogs(self.store, self.store.tracked_manifest())
+        self.reconciler = Reconciler.of_committed(self.fleet, self.catalogs)
+        self.histories = [self.reconciler.history_of(serial) for serial in self.fleet.config.settings.parts]
         self.planner = None if mission is None else self._make_planner(mission)
 
     def _make_planner(self, mission: str) -> MissionPlanner:
         config = self.fleet.config
-        dispositions = {disposition.record: disposition for disposition in self.run.dispositions}
+        engines = dict.fromkeys([*self.catalogs.committed_engines(), *self.fleet.corrections_on])
+        dispositions = {
+            own.record: own for engine in engines for own in self.reconciler.records_of(engine).dispositions
+        }
         return MissionPlanner(config, self.store, dispositions, mission, find_mission(config, mission))
 
     def select(self, parts: set[str], engines: set[str]) -> list[PartHistory]:
         config = self.fleet.config
         whereabouts = {serial: config.engine_now(serial) for serial in config.settings.parts}
         chosen = select_parts(whereabouts, parts, engines, config.file)
-        return [history for history in self.run.histories if history.part in chosen]
+        return [history for history in self.histories if history.part in chosen]
 
     def forecast_part(self, history: PartHistory, missions: int, samples: int | None = None, seed: int = 0) -> Row:
         """The missions left to a part, and whether it may fly so many next; with `samples`, how sure that is."""
@@ -123,7 +126,7 @@ class Forecaster:
     def _own_firings(self, history: PartHistory) -> list[FiringReference]:
         """The part's most damaging firing, then its rivals. A part with none takes its design's most fired part's."""
         parts = self.fleet.config.settings.parts
-        same_design = [other for other in self.run.histories if parts[other.part].design == parts[history.part].design]
+        same_design = [other for other in self.histories if parts[other.part].design == parts[history.part].design]
         for candidate in [history, *sorted(same_design, key=lambda other: -len(other.dispositions))]:
             fired = {disposition.record for disposition in candidate.dispositions if disposition.firings}
             for booked in sorted(candidate.damage_histories, key=self._method_priority):
@@ -155,7 +158,7 @@ class Forecaster:
 
     @cached_property
     def _stale_engines(self) -> dict[str, str]:
-        return find_stale_engines(self.run)
+        return find_stale_engines(self.reconciler)
 
     def _doubt(self, serial: str, status: Row, flags: list[Flag], limit: Limit) -> str | None:
         """Why the forecast cannot be relied on."""

@@ -2,13 +2,16 @@
 
 from pathlib import Path
 
+from ...configs.fleet import FleetConfig
 from ...configs.schema import parse_toml
 from ...records.reader import is_record
+from ...store.inputs import files_by_engine, find_files
 from ...store.keys import file_hash
-from ..ingest.catalog import engine_of
+from ..ingest.catalogs import Catalogs
+from ..ingest.planning import plan_reading
 from ..ingest.reading import FileJob
 from ..part_status import UNPLACED
-from ..run import Run
+from ..reconcile.reconciler import Reconciler
 
 # It stands in for an engine's name, where the cause concerns them all.
 EVERY_ENGINE = ""
@@ -16,25 +19,26 @@ EVERY_ENGINE = ""
 _READING_KEYS = ("stands", "records", "ignore", "timezone")
 
 
-def find_stale_engines(run: Run) -> dict[str, str]:
+def find_stale_engines(reconciler: Reconciler) -> dict[str, str]:
     """By engine, why the ledger is behind its records."""
-    if _reading_has_changed(run):
+    config, catalogs = reconciler.fleet.config, reconciler.catalogs
+    if _reading_has_changed(config, catalogs):
         return {EVERY_ENGINE: "Stands or corrections have changed since the ledger was made. Run `enginelife track`."}
     causes = {}
-    if run.unplaced_records:
-        causes[EVERY_ENGINE] = UNPLACED.format(run.unplaced_records[-1])
-    for job in run.plan_ingest():
-        for file in filter(_is_unbooked, job):
+    if unplaced := reconciler.unplaced_records():
+        causes[EVERY_ENGINE] = UNPLACED.format(unplaced[-1])
+    for engine, found in files_by_engine(find_files(config.folder, config.ignored)).items():
+        for file in filter(_is_unbooked, plan_reading(config, found, catalogs.files_of(engine), settle_s=0.0)):
             name = file.previous.name
-            causes.setdefault(engine_of(name), f"records/{name} is not booked as it stands. Run `enginelife track`.")
+            causes.setdefault(engine, f"records/{name} is not booked as it stands. Run `enginelife track`.")
     return causes
 
 
-def _reading_has_changed(run: Run) -> bool:
-    previous, config = run.previous, run.fleet.config
+def _reading_has_changed(config: FleetConfig, catalogs: Catalogs) -> bool:
+    previous = catalogs.manifest
     (tracked_text,) = (
         row["content"]
-        for row in run.store.table(previous.tables, "configurations").to_pylist()
+        for row in catalogs.store.table(previous.tables, "configurations").to_pylist()
         if row["configuration"] == previous.inputs["configuration"] and row["file"] == "fleet.toml"
     )
     then, now = parse_toml(tracked_text, config.file), parse_toml(config.text, config.file)

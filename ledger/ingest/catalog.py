@@ -16,6 +16,7 @@ from ...configs.stand import CHAMBER, Stand
 from ...records.conditioning.firings import Firing
 from ...records.flags import Flag
 from ...records.peaks import Peaks
+from ...store.inputs import engine_of
 from ...store.store import Manifest, Store
 from ...store.tables import TABLES
 
@@ -164,11 +165,6 @@ class CatalogFile:
         return self.summary.sources[1:] if self.summary else ()
 
 
-def engine_of(file: str) -> str:
-    """The folder below `records/`. It is empty for a file that is in none."""
-    return file.partition("/")[0] if "/" in file else ""
-
-
 @lru_cache(maxsize=256)
 def stand_from(text: str) -> Stand:
     return Stand.model_validate_json(text)
@@ -180,8 +176,11 @@ def _adapter() -> TypeAdapter[CatalogFile]:
 
 
 def read_catalog(store: Store, manifest: Manifest) -> dict[str, CatalogFile]:
-    files = map(_adapter().validate_json, store.table(manifest.tables, "catalog")["entry"].to_pylist())
-    return {file.name: file for file in files}
+    return {file.name: file for file in catalog_files(store.table(manifest.tables, "catalog"))}
+
+
+def catalog_files(table: pa.Table) -> list[CatalogFile]:
+    return list(map(_adapter().validate_json, table["entry"].to_pylist()))
 
 
 def catalog_table(files: list[CatalogFile]) -> pa.Table:

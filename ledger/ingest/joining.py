@@ -3,13 +3,15 @@
 A main file makes a record. A second logger's file, whose stand `joins` another, adds its channels to a main file's.
 """
 
+from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
 from ...configs.errors import RecordError
+from ...configs.fleet import Correction, FleetConfig, plain_path
 from ...records.clocks.dates import date_of_record
 from .catalog import CatalogFile, Source, stand_from
-from .reading import LOST, FileJob
+from .reading import LOST
 
 
 class JoinedFiles(NamedTuple):
@@ -26,34 +28,46 @@ class _Placement(NamedTuple):
     errors: list[str]
 
 
-def join(files: list[CatalogFile], jobs: list[FileJob]) -> JoinedFiles:
-    """`jobs` are those of the files, in the same order."""
+def join(files: list[CatalogFile], config: FleetConfig) -> JoinedFiles:
+    """`files` are those of one engine."""
+    tests: dict[str | None, list[CatalogFile]] = defaultdict(list)
+    for file in files:
+        tests[file.joins_stand or file.stand_name].append(file)
+    by_stand = [_join_on_one_stand(own, config) for own in tests.values()]
+    return JoinedFiles(
+        [file for joined in by_stand for file in joined.files],
+        {name: sources for joined in by_stand for name, sources in joined.sources.items()},
+    )
+
+
+def _join_on_one_stand(files: list[CatalogFile], config: FleetConfig) -> JoinedFiles:
+    """The files of one stand, and of those that join it."""
     mains = [file for file in files if _is_readable_main(file)]
     sources: dict[str, tuple[Source, ...]] = {main.name: (_as_source(main),) for main in mains}
     present_contents = {file.sha256 for file in files if not file.is_gone}
     marked = []
-    for file, job in zip(files, jobs, strict=True):
+    for file in files:
         if file.joins_stand is None:
             marked.append(replace(file, joined=False) if file.joined else file)
             continue
-        placement = _place(file, job, mains)
+        placement = _place(file, config.corrections.get(file.name), mains)
         for main_name, source in placement.sources.items():
             sources[main_name] = _with_source(sources[main_name], source)
         has_moved = file.is_gone and file.sha256 in present_contents
         marked.append(_mark_second_logger(file, placement.errors, has_moved))
-    for file, job in zip(files, jobs, strict=True):
+    for file in files:
         if file.name in sources:
-            sources[file.name] = tuple(_dated(source, file, job) for source in sources[file.name])
+            sources[file.name] = tuple(_dated(source, file, config) for source in sources[file.name])
     return JoinedFiles(marked, sources)
 
 
-def _dated(source: Source, main: CatalogFile, job: FileJob) -> Source:
+def _dated(source: Source, main: CatalogFile, config: FleetConfig) -> Source:
     """Only a source that needs its record's date gets it, so that a corrected date renews no other's results."""
     if not stand_from(source.stand).has_dated_calibration:
         return source
     span = main.span
     stamped = None if span is None or span.origin is None else span.origin + span.first
-    date = date_of_record(main.name, stamped, job.date, job.zone)
+    date = date_of_record(main.name, stamped, config.corrected_date(main.name), config.settings.timezone)
     return replace(source, date_bounds=date.bounds if date else None)
 
 
@@ -90,12 +104,15 @@ def _mark_second_logger(file: CatalogFile, errors: list[str], has_moved: bool) -
     return replace(file, joined=not file.read_error)
 
 
-def _place(file: CatalogFile, job: FileJob, mains: list[CatalogFile]) -> _Placement:
+def _place(file: CatalogFile, correction: Correction | None, mains: list[CatalogFile]) -> _Placement:
     placement = _Placement({}, [])
     if not _has_samples(file):
         return placement
-    offset = stand_from(file.stand or "").offset if job.offset is None else job.offset
-    partners = _find_partners(file, job.joins, offset, mains)
+    offset = stand_from(file.stand or "").offset
+    if correction and correction.offset is not None:
+        offset = correction.offset
+    stated = plain_path(correction.joins) if correction and correction.joins else None
+    partners = _find_partners(file, stated, offset, mains)
     if not partners:
         cause = f"belongs to no record of stand {file.joins_stand}, by its name or by its timestamps."
         placement.errors.append(f'{cause} Give it a correction with joins = "…".')

@@ -1,8 +1,7 @@
-"""The first half of ingest: from a file to its stored samples, unless they are there already."""
+"""From a file to its stored samples, unless they are there already."""
 
 import errno
 from dataclasses import dataclass, replace
-from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +10,6 @@ from ...configs.errors import RecordError
 from ...configs.stand import Reading
 from ...records import limits
 from ...records.reader import is_record, read_recording
-from ...records.recording import Recording
 from ...store.code_keys import READING, code_key
 from ...store.inputs import Found
 from ...store.keys import file_hash, key
@@ -35,12 +33,6 @@ class FileJob:
     """The stand that now matches the file, as JSON."""
     waiting: bool = False
     """Whether the file is still being copied, and so stays as it was."""
-    joins: str | None = None
-    offset: float | None = None
-    date: datetime | None = None
-    """These three are from the file's correction."""
-    zone: str = "UTC"
-    """The fleet's."""
 
 
 @dataclass(frozen=True)
@@ -56,10 +48,10 @@ class IngestContext:
 
 
 class FileReading(NamedTuple):
-    """A file as the catalogue now has it, and its recording if it had to be read."""
+    """A file as the catalogue now has it, and whether its samples had to be read."""
 
     file: CatalogFile
-    recording: Recording | None = None
+    was_read: bool = False
 
 
 def read_file(job: FileJob, context: IngestContext) -> FileReading:
@@ -139,7 +131,7 @@ def _read_and_store(
     samples = save_recording(context.store, recording)
     revisions = _with_revision(file, replace(revision, samples=samples))
     span = Span(recording.origin, *recording.span())
-    return FileReading(replace(file, revisions=revisions, read_error=None, samples=samples, span=span), recording)
+    return FileReading(replace(file, revisions=revisions, read_error=None, samples=samples, span=span), was_read=True)
 
 
 def _check_unchanged(found: Found, context: IngestContext) -> None:

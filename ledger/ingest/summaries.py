@@ -8,7 +8,6 @@ from ...records.conditioning.sensors import Logger, map_signals
 from ...records.conditioning.steps import condition
 from ...records.peaks import find_peaks
 from ...records.record import Record
-from ...records.recording import Recording
 from ...store.code_keys import SUMMARISING, code_key
 from ...store.files import DamagedFile
 from ...store.keys import key
@@ -23,11 +22,8 @@ def summary_key(sources: tuple[Source, ...]) -> str:
     return key(contents, code_key(SUMMARISING))
 
 
-def summarise_record(
-    store: Store, sources: tuple[Source, ...], in_memory: dict[str, Recording]
-) -> tuple[RecordSummary, Record]:
-    """`in_memory` holds recordings that need not be read from the store, by the names of their samples."""
-    loggers = _loggers(store, sources, in_memory)
+def summarise_record(store: Store, sources: tuple[Source, ...]) -> tuple[RecordSummary, Record]:
+    loggers = _loggers(store, sources)
     sensors = tuple(_sensor_rows(loggers, sources))
     record = condition(loggers)
     origin = loggers[0].recording.origin
@@ -53,16 +49,16 @@ def summarise_record(
 
 def stored_record(store: Store, summary: RecordSummary) -> Record:
     """A record from its stored samples alone."""
-    return condition(_loggers(store, summary.sources, {}))
+    return condition(_loggers(store, summary.sources))
 
 
-def _loggers(store: Store, sources: tuple[Source, ...], in_memory: dict[str, Recording]) -> list[Logger]:
+def _loggers(store: Store, sources: tuple[Source, ...]) -> list[Logger]:
     """Samples that prove damaged are set aside, so that their file is read again."""
     loggers = []
     for source in sources:
         stand = stand_from(source.stand)
         try:
-            recording = in_memory.get(source.samples) or load_recording(store, source.samples, stand)
+            recording = load_recording(store, source.samples, stand)
         except DamagedFile:
             set_aside(store, store.path(SAMPLES, source.samples))
             raise

@@ -10,7 +10,8 @@ from ...configs.fleet import Correction, FleetConfig, plain_path
 from ...records.clocks.dates import DAY, DateSource, clock_was_set, date_in_name, date_of_record
 from ...records.conditioning.firings import Firing
 from ...records.flags import Flag
-from ..ingest.catalog import CatalogFile, RecordSummary, engine_of, stand_from
+from ...store.inputs import engine_of
+from ..ingest.catalog import CatalogFile, RecordSummary, stand_from
 from .stand_ins import flag_uncompared, objection_to_firings, objection_to_peaks
 
 # A name's date and the timestamps may differ by this much, for time zones and for a file named on the day before.
@@ -57,7 +58,7 @@ class RecordDisposition:
     @property
     def replaced_summary(self) -> RecordSummary | None:
         """Its own summary, if it has one and is booked like another."""
-        return _own_summary(self) if self.booked_like_another else None
+        return self.file.summary if self.file and self.booked_like_another else None
 
     @property
     def firings(self) -> list[tuple[int, Firing]]:
@@ -104,16 +105,22 @@ def natural_order(name: str) -> tuple[str, str]:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(24), name.casefold()), name
 
 
-def decide_dispositions(config: FleetConfig, files: list[CatalogFile]) -> list[RecordDisposition]:
-    """A disposition for every record, before any two records are compared."""
+def decide_dispositions(
+    config: FleetConfig, files: list[CatalogFile], corrections: dict[str, Correction], elsewhere: list[CatalogFile]
+) -> list[RecordDisposition]:
+    """A disposition for every record of one engine, before any two records are compared.
+
+    `elsewhere` are the files of the other engines that its corrections name.
+    """
     dispositions = {file.name: _disposition_of_file(file) for file in files if not file.joined}
-    for name, correction in config.corrections.items():
+    models = {file.name: file.summary for file in (*files, *elsewhere) if file.summary and not file.joined}
+    for name, correction in corrections.items():
         if correction.like is not None and name not in dispositions:
             dispositions[name] = RecordDisposition(name, None, None)
     for name, disposition in dispositions.items():
         _assign_date(disposition, config)
-        if name in config.corrections:
-            _apply_correction(disposition, config.corrections[name], dispositions)
+        if name in corrections:
+            _apply_correction(disposition, corrections[name], models)
     return list(dispositions.values())
 
 
@@ -165,30 +172,25 @@ def _assign_date(disposition: RecordDisposition, config: FleetConfig) -> None:
         disposition.flags.append(Flag("date_conflict", message, "warning"))
 
 
-def _apply_correction(
-    disposition: RecordDisposition, correction: Correction, dispositions: dict[str, RecordDisposition]
-) -> None:
+def _apply_correction(disposition: RecordDisposition, correction: Correction, models: dict[str, RecordSummary]) -> None:
     reason = correction.exclude or correction.reason
     if correction.exclude is not None:
         action = "Excluded"
         disposition.set_status("excluded", reason)
     elif correction.like is not None:
         action = f"Booked like {correction.like}"
-        _book_like(disposition, correction.like, f"{action}: {reason}", dispositions)
+        _book_like(disposition, correction.like, f"{action}: {reason}", models)
     else:
         action = "Dated" if correction.date else "Joined"
         disposition.reason = disposition.reason or f"{action} in fleet.toml: {reason}"
     disposition.flags.append(Flag("corrected", f"{action} by a correction: {reason}"))
 
 
-def _book_like(
-    disposition: RecordDisposition, model_name: str, reason: str, dispositions: dict[str, RecordDisposition]
-) -> None:
+def _book_like(disposition: RecordDisposition, model_name: str, reason: str, models: dict[str, RecordSummary]) -> None:
     """Give a record the loads of another, its model."""
-    model = _own_summary(dispositions.get(plain_path(model_name)))
+    model = models.get(plain_path(model_name))
     if model is None:
-        readable = [name for name, other in dispositions.items() if _own_summary(other)]
-        cause = f'is to be booked like "{model_name}", which is no readable record. {closest(model_name, readable)}'
+        cause = f'is to be booked like "{model_name}", which is no readable record. {closest(model_name, models)}'
         disposition.set_status("rejected", cause)
         return
     own = disposition.summary
@@ -204,9 +206,3 @@ def _book_like(
     disposition.booked_like_another = True
     disposition.flags = [flag for flag in disposition.flags if flag.code == "undated"]
     disposition.flags += flag_uncompared(model, own)
-
-
-def _own_summary(disposition: RecordDisposition | None) -> RecordSummary | None:
-    if disposition is None or disposition.file is None:
-        return None
-    return disposition.file.summary

@@ -1,13 +1,12 @@
 """Files with the same content: copies, and files that have been moved."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ...records.flags import Flag
 from ..ingest.catalog import CatalogFile
 from .dispositions import RecordDisposition, natural_order
-
-_MOST_NAMED = 4
 
 
 class _Copy(NamedTuple):
@@ -15,17 +14,20 @@ class _Copy(NamedTuple):
     file: CatalogFile
 
 
-def mark_duplicate_files(dispositions: list[RecordDisposition]) -> None:
-    """Within an engine, one file of each content is booked. Under two engines, it is booked on both and flagged."""
-    by_content: dict[str, dict[str, list[_Copy]]] = defaultdict(lambda: defaultdict(list))
+def mark_duplicate_files(dispositions: list[RecordDisposition], elsewhere: Mapping[str, Sequence[str]]) -> None:
+    """Within an engine, one file of each content is booked. Under two engines, it is booked on both and flagged.
+
+    `elsewhere` has, by their hashes, the contents that other engines have too, with some of those engines' records.
+    """
+    by_content: dict[str, list[_Copy]] = defaultdict(list)
     for disposition in dispositions:
         file = disposition.file
         if file and file.sha256 and disposition.counts and not disposition.booked_like_another:
-            by_content[file.sha256][disposition.engine].append(_Copy(disposition, file))
-    for by_engine in by_content.values():
-        originals = [_keep_one(copies) for copies in by_engine.values()]
-        if len(originals) > 1:
-            _mark_across_engines(originals)
+            by_content[file.sha256].append(_Copy(disposition, file))
+    for sha256, copies in by_content.items():
+        original = _keep_one(copies)
+        if sha256 in elsewhere:
+            _mark_as_filed_elsewhere(original, ", ".join(elsewhere[sha256]))
 
 
 def _keep_one(copies: list[_Copy]) -> _Copy:
@@ -61,14 +63,11 @@ def _preference(copy: _Copy) -> tuple[object, ...]:
     )
 
 
-def _mark_across_engines(originals: list[_Copy]) -> None:
+def _mark_as_filed_elsewhere(original: _Copy, others: str) -> None:
     """A file in no engine's folder has the empty engine."""
-    engines = sum(bool(original.disposition.engine) for original in originals)
-    named = [original.disposition.record for original in originals[:_MOST_NAMED]]
-    for disposition, file in originals:
-        others = ", ".join(record for record in named if record != disposition.record)
-        if not disposition.engine and file.is_gone:
-            disposition.set_status("duplicate", f"Moved to {others}.")
-        elif disposition.status == "booked" and engines > 1:
-            message = f"The same content is filed under another engine, as {others}. Both are booked."
-            disposition.flags.append(Flag("same_content", message, "warning"))
+    disposition, file = original
+    if not disposition.engine and file.is_gone:
+        disposition.set_status("duplicate", f"Moved to {others}.")
+    elif disposition.status == "booked":
+        message = f"The same content is filed under another engine, as {others}. Both are booked."
+        disposition.flags.append(Flag("same_content", message, "warning"))

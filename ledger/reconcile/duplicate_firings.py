@@ -5,7 +5,6 @@ and those by which it is only flagged do no harm.
 """
 
 from dataclasses import dataclass
-from itertools import groupby
 from typing import NamedTuple
 
 from ...configs.stand import CHAMBER, FIXED_CHANNELS
@@ -91,20 +90,12 @@ class _RecordedFiring:
 
 
 def mark_duplicate_firings(dispositions: list[RecordDisposition]) -> None:
-    """Book a firing once where timestamps show it twice, and flag it where it only looks so.
-
-    The dispositions must be sorted by engine.
-    """
+    """Book a firing once where timestamps show it twice, and flag it where it only looks so, within one engine."""
     records = [
         _ReadRecord(disposition, disposition.summary)
         for disposition in dispositions
         if disposition.summary and disposition.status == "booked" and not disposition.booked_like_another
     ]
-    for _, of_engine in groupby(records, key=lambda record: record.disposition.engine):
-        _mark_within_engine(list(of_engine))
-
-
-def _mark_within_engine(records: list[_ReadRecord]) -> None:
     stamped = [record for record in records if record.is_stamped]
     for overlapping in _group_by_overlap(_booked_firings(stamped)):
         _book_once(overlapping)

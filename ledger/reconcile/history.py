@@ -1,8 +1,6 @@
 """Each part's history: the records of the engines that it was on, while it was on them."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import groupby
 from typing import NamedTuple
 
 from ...configs.fleet import FleetConfig, Period
@@ -14,9 +12,9 @@ from ...records.conditioning.firings import Firing
 from ...records.flags import Flag
 from ..damage.histories import DamageHistory, MethodCacheKeys, RecordExposure
 from ..fleet import Fleet
-from ..ingest.catalog import RecordSummary
+from ..ingest.catalog import CatalogFile, RecordSummary
 from .dispositions import RecordDisposition
-from .known_firings import KnownFirings, doubt_about_event, known_firings, of_all_engines
+from .known_firings import KnownFirings, doubt_about_event
 
 _OTHER_SIGNS = "A stand may also find firings in a channel `thrust`, or by firing.channel and firing.threshold."
 
@@ -49,40 +47,43 @@ class PartHistory:
         self.flags.append(RecordFlag(record, Flag(code, message, "unknown")))
 
 
-def build_histories(fleet: Fleet, dispositions: list[RecordDisposition], lost_samples: set[str]) -> list[PartHistory]:
-    """`dispositions` are in order of engine. `lost_samples` names the stored samples that are gone for good."""
-    by_engine: dict[str, list[RecordDisposition]] = defaultdict(list)
-    for disposition in dispositions:
-        if disposition.counts:
-            by_engine[disposition.engine].append(disposition)
-    cache_keys = {design: list(map(MethodCacheKeys, methods)) for design, methods in fleet.methods.items()}
-    by_engine_files = groupby((seen.file for seen in dispositions if seen.file), key=lambda file: file.engine)
-    known = {engine: known_firings(files) for engine, files in by_engine_files}
-    known_in_fleet = of_all_engines(known.values())
-    histories = []
-    for serial, part in fleet.config.settings.parts.items():
-        history = _collect_records(fleet.config, serial, by_engine)
-        _flag_unexplained_events(history, known, known_in_fleet)
-        methods = zip(cache_keys[part.design], fleet.priors[serial], fleet.measurements[serial], strict=True)
-        for keys, prior, measurements in methods:
-            _flag_unknown_firings(history, keys.method)
-            exposures = _exposures(history, keys, measurements, lost_samples)
-            history.damage_histories.append(DamageHistory(serial, keys, prior, exposures, measurements))
-        histories.append(history)
-    return histories
+@dataclass(frozen=True)
+class EngineRecords:
+    """The records of one engine, reconciled."""
+
+    files: list[CatalogFile]
+    dispositions: list[RecordDisposition]
+    """In the order in which they are booked."""
+    lost_samples: set[str]
+    """The names of the stored samples that are gone for good."""
+    known_firings: KnownFirings
 
 
-def _collect_records(config: FleetConfig, serial: str, by_engine: dict[str, list[RecordDisposition]]) -> PartHistory:
+def build_history(fleet: Fleet, serial: str, engines: dict[str, EngineRecords], in_fleet: KnownFirings) -> PartHistory:
+    """A part's history on these engines. `in_fleet` are the firings that all engines have shown."""
+    history = _collect_records(fleet.config, serial, engines)
+    _flag_unexplained_events(history, engines, in_fleet)
+    lost_samples = {name for records in engines.values() for name in records.lost_samples}
+    cache_keys = fleet.cache_keys[fleet.config.settings.parts[serial].design]
+    for keys, prior, measurements in zip(cache_keys, fleet.priors[serial], fleet.measurements[serial], strict=True):
+        _flag_unknown_firings(history, keys.method)
+        exposures = _exposures(history, keys, measurements, lost_samples)
+        history.damage_histories.append(DamageHistory(serial, keys, prior, exposures, measurements))
+    return history
+
+
+def _collect_records(config: FleetConfig, serial: str, engines: dict[str, EngineRecords]) -> PartHistory:
     """Follow a part from engine to engine, and take up the records of each from while the part was on it."""
     history = PartHistory(serial)
     design, periods = config.settings.parts[serial].design, config.periods(serial)
-    for engine in dict.fromkeys(period.engine for period in periods):
-        if engine not in by_engine:
+    for engine, records in engines.items():
+        counted = [disposition for disposition in records.dispositions if disposition.counts]
+        if not counted:
             flag = Flag("no_records", f"There is no record under records/{engine}/.", "warning")
             history.flags.append(RecordFlag(None, flag))
             continue
         periods_here = [period for period in periods if period.engine == engine]
-        for disposition in by_engine[engine]:
+        for disposition in counted:
             if disposition.concerns(design):
                 _place_record(history, disposition, periods_here)
     history.dispositions.sort(key=lambda disposition: disposition.order)
@@ -124,12 +125,13 @@ def _moved_during_day(midnight: float, periods: list[Period]) -> bool:
     return any(0 < moment - midnight < DAY for moment in moves)
 
 
-def _flag_unexplained_events(history: PartHistory, by_engine: dict[str, KnownFirings], in_fleet: KnownFirings) -> None:
+def _flag_unexplained_events(history: PartHistory, engines: dict[str, EngineRecords], in_fleet: KnownFirings) -> None:
     for disposition in history.dispositions:
         file, summary = disposition.file, disposition.summary
         if file is None or file.stand_name is None or summary is None:
             continue
-        if doubt := doubt_about_event(summary, file.stand_name, by_engine[disposition.engine], in_fleet):
+        on_engine = engines[disposition.engine].known_firings
+        if doubt := doubt_about_event(summary, file.stand_name, on_engine, in_fleet):
             history.flag_unknown(disposition.record, "unexplained_event", doubt)
 
 

@@ -17,8 +17,8 @@ import psutil
 import pytest
 
 from enginelife import api
+from enginelife.flows.connection import connected
 from enginelife.flows.schedule import _drop_backlog
-from enginelife.flows.server import connected
 from tests.support.commands import command
 from tests.support.fleets import FLEET, column, make_fleet
 from tests.support.places import CHECKOUT

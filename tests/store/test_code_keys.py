@@ -5,7 +5,7 @@ from importlib.util import resolve_name
 
 import pytest
 
-from enginelife.ledger import pipeline
+from enginelife.ledger import steps
 from enginelife.methods.registry import METHODS
 from enginelife.store import code_keys
 from enginelife.store.code_keys import EVALUATING_DAMAGE, EXTRACTING_LOADS, READING, SUMMARISING, modules_behind
@@ -56,13 +56,13 @@ def noting_modules_that_run(modules):
 )
 def test_a_stage_runs_no_code_that_its_key_leaves_out(tmp_path, monkeypatch, step, stage):
     """Code can also reach a stage through an object that is passed to it."""
-    ran, perform = set(), getattr(pipeline, step)
+    ran, perform = set(), getattr(steps, step)
 
     def watched(*arguments):
         with noting_modules_that_run(ran):
             return perform(*arguments)
 
-    monkeypatch.setattr(pipeline, step, watched)
+    monkeypatch.setattr(steps, step, watched)
     tracked(tmp_path, FLEET, {"E1/a.csv": burn(20, rate=1)})
     ours = {module for module in ran if module.startswith("enginelife.")}
     assert LIGAMENT in ours and ours <= set(modules_behind(*STAGES[stage]))

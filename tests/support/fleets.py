@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 
 from enginelife import api
-from enginelife.ledger import pipeline
+from enginelife.ledger import pipeline, steps
+from enginelife.ledger.commit import commit
 from enginelife.ledger.run import open_run
+from enginelife.ledger.spreading import Spread
 from enginelife.reports.site import write_reports
-from enginelife.store.store import Store
 from tests.support.records import write
 
 STAND = """
@@ -61,33 +62,36 @@ def make_fleet(folder, config=FLEET, records=None):
 
 @dataclass
 class InlineRunner:
-    """Does each step of the pipeline at once, in this thread."""
+    """Does each step of the pipeline at once, without tasks."""
 
-    store: Store
     with_pages: bool
+    spread: Spread
     pages_written: list = field(default_factory=list)
 
+    def expect(self, seconds):
+        pass
+
     def ingest(self, jobs, setup):
-        return pipeline.ingest_batch(jobs, setup)
+        return [steps.ingest_engine(job, setup, self.spread) for job in jobs]
 
-    def calculate_strain(self, jobs):
-        return pipeline.strain_batch(self.store, jobs)
+    def calculate_strain(self, engines, setup):
+        return [steps.strain_engine(engine, setup, self.spread) for engine in engines]
 
-    def evaluate_damage(self, histories):
-        return pipeline.damage_batch(self.store, histories)
+    def evaluate_damage(self, serials, reconciler):
+        return [steps.damage_parts(serials, reconciler, self.spread)]
 
-    def report(self, run):
-        summary = run.commit(None)
+    def report(self, run, booking, work):
+        summary = commit(run, booking, work, None)
         if self.with_pages:
-            self.pages_written = write_reports(run)
+            self.pages_written = write_reports(booking, self.spread)
         return summary
 
 
-def quick_track(folder, reread=False, settle=0.0, report=False):
+def quick_track(folder, reread=False, settle=0.0, report=False, over="this thread"):
     """The flow's pipeline without Prefect. Returns the run's summary, or with `report`, the pages written."""
     with open_run(folder, reread) as run:
-        runner = InlineRunner(run.store, with_pages=report)
-        summary = pipeline.run_pipeline(run, runner, reread, settle)
+        runner = InlineRunner(with_pages=report, spread=Spread(over))
+        summary = pipeline.run_pipeline(run, runner, settle)
         run.finish()
     return runner.pages_written if report else summary
 
