@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from ..configs import progress
 from ..configs.errors import EnginelifeError
 from .plain import Location, Row, names_in, plain
 
@@ -31,7 +32,9 @@ def forecast(
     if by_engine and (parts or samples):
         raise EnginelifeError("A forecast by engine takes all of each engine's parts, and no samples.")
     forecaster = Forecaster(Path(fleet), mission)
-    rows = [forecaster.forecast_part(part, missions, samples, seed) for part in forecaster.select(parts, engines)]
+    chosen = forecaster.select(parts, engines)
+    in_turn = progress.counted("Forecast: parts", chosen, len(chosen))
+    rows = [forecaster.forecast_part(part, missions, samples, seed) for part in in_turn]
     return list(plain(forecast_engines(rows) if by_engine else rows))
 
 

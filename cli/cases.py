@@ -8,6 +8,7 @@ import typer
 from ..api.cases import as_row, assessment_of, steps_shown
 from .options import Json, Page, Plot, System, Units, page_for
 from .printing import note, print_flags, print_json, print_rows, print_table, say
+from .progress import progress
 
 # A longer table is cut to about a screen: its start, and its end, where the part fails.
 _FIRST_ROWS, _LAST_ROWS = 50, 10
@@ -22,7 +23,8 @@ def assess(
 ) -> None:
     """Answer one design question, showing each step of the calculation."""
     page = page_for(case, plot, page)
-    assessment = assessment_of(case, page, units)
+    with progress():
+        assessment = assessment_of(case, page, units)
     row = as_row(assessment)
     if page:
         note(f"Plot: {page}")

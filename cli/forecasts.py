@@ -10,6 +10,7 @@ from ..configs import display
 from ..store.store import Store
 from .options import FAILED, FleetFolder, Json, Page, Plot, System, Units, page_for
 from .printing import note, print_json, print_rows, print_table, say
+from .progress import progress
 
 # About a screen of a sweep's cases.
 _MOST_ROWS = 60
@@ -33,16 +34,17 @@ def forecast(
     json: Json = False,
 ) -> None:
     """How many missions are left, what limits them, and whether an engine may fly next."""
-    rows = api.forecast(
-        fleet,
-        mission=mission,
-        missions=missions,
-        parts=parts or (),
-        engines=engine or (),
-        samples=samples,
-        seed=seed,
-        by_engine=by_engine,
-    )
+    with progress():
+        rows = api.forecast(
+            fleet,
+            mission=mission,
+            missions=missions,
+            parts=parts or (),
+            engines=engine or (),
+            samples=samples,
+            seed=seed,
+            by_engine=by_engine,
+        )
     if json:
         print_json(rows)
     elif by_engine:
@@ -151,7 +153,8 @@ def sweep(
 ) -> None:
     """Answer a case over ranges of its inputs, and find the longest life."""
     page = page_for(case, plot, page)
-    study = api.sweep(case, vary=vary or (), result=result, search=search, table=table, plot=page, units=units)
+    with progress():
+        study = api.sweep(case, vary=vary or (), result=result, search=search, table=table, plot=page, units=units)
     for written in filter(None, (table, page)):
         note(f"Wrote {written}")
     if json:

@@ -4,6 +4,7 @@ import copy
 import math
 import re
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise, product
@@ -13,7 +14,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from ..configs import display, units
+from ..configs import display, progress, units
 from ..configs.errors import EnginelifeError, closest
 from ..configs.schema import Number, Settings, Text, check, config_error, parse_toml, read_text
 from ..methods.interface.charts import Cells, Chart, Series
@@ -178,18 +179,21 @@ class Study:
         return [{key: row.get(key) for key in keys} for row in rows]
 
     def _assess_all(self, cases: list[tuple[float, ...]]) -> list[Row]:
+        return list(progress.counted("Sweep: cases", self._assess_each(cases), len(cases)))
+
+    def _assess_each(self, cases: list[tuple[float, ...]]) -> Iterator[Row]:
         """The first case pays for loading and compiling, so the second is timed to see whether processes would pay."""
         from joblib import Parallel, delayed
 
         assess = partial(_assess_at, self.table, self.file, self.inputs)
         first, second, *others = cases
-        rows = [assess(first)]
+        yield assess(first)
         began = time.perf_counter()
-        rows.append(assess(second))
+        yield assess(second)
         expected_s = (time.perf_counter() - began) * len(cases)
         all_cores = -1
-        parallel = Parallel(n_jobs=all_cores if expected_s > _WORTH_PROCESSES else 1)
-        return [*rows, *parallel(delayed(assess)(case) for case in others)]
+        parallel = Parallel(n_jobs=all_cores if expected_s > _WORTH_PROCESSES else 1, return_as="generator")
+        yield from parallel(delayed(assess)(case) for case in others)
 
     def _choose_result(self, keys: list[str], answered: list[Row]) -> str:
         figures = [key for key in keys if not any(isinstance(row.get(key), str) for row in answered) and key != "error"]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...configs import progress
 from ...methods.interface.core import ConfiguredMethod, OpaqueLoad
 from ...methods.interface.optional import Costly, Inspectable, SamplesTogether
 from ...methods.interface.sampling import dimensions_of, lives_felt, method_for_sample
@@ -29,6 +30,7 @@ MOST_SAMPLES = 1_000_000
 _MOST_LOADS = 1_000_000
 # About as many loads are booked in finding one sample's remaining life.
 _LOADS_PER_REMAINING_LIFE = 50
+_SAMPLES = "Forecast: samples"
 _PERCENTILES = {"remaining_p05": 0.05, "remaining_p50": 0.5, "remaining_p95": 0.95}
 
 
@@ -99,13 +101,15 @@ def _sampled_lives(given: ForecastInput, sample: Sample) -> Floats:
     """The missions that each sample survives by one method. Samples that share a sensor bias share their loads."""
     planner = _SamplePlanner(given)
     lives = []
-    for number, bias in enumerate(sample.biases):
-        draws = sample.draws.where(sample.bias_numbers == number)
-        plan = planner.plan_with_bias(bias)
-        if isinstance(given.method, SamplesTogether):
-            lives.append(given.method.sample_remaining_life(given.history.prior, draws, plan))
-        else:
-            lives.append(_sample_one_by_one(planner, draws, bias, plan))
+    with progress.counting(_SAMPLES, sample.draws.count):
+        for number, bias in enumerate(sample.biases):
+            draws = sample.draws.where(sample.bias_numbers == number)
+            plan = planner.plan_with_bias(bias)
+            if isinstance(given.method, SamplesTogether):
+                lives.append(given.method.sample_remaining_life(given.history.prior, draws, plan))
+                progress.advance(_SAMPLES, draws.count)
+            else:
+                lives.append(_sample_one_by_one(planner, draws, bias, plan))
     return np.concatenate(lives)
 
 
@@ -126,6 +130,7 @@ def _sample_one_by_one(planner: "_SamplePlanner", draws: Draws, bias: SensorBias
             else:
                 state = method.accumulate_damage(state, event).state
         lives[place] = missions_survived(method, state, own_plan.mission)
+        progress.advance(_SAMPLES)
     return lives
 
 

@@ -1,10 +1,12 @@
 """A section's damage from cycle to cycle. A cycle is computed by finite elements, or extended from the last one."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ...configs import progress
 from ...models.laws.continuum_damage import (
     Loop,
     PointCycle,
@@ -23,6 +25,9 @@ from ..interface.strength import StrengthCheck
 from .damage_life import first_failing_cycle
 from .materials import DamageLaws
 from .section import ChannelSection
+
+# The work of computed cycles, as its progress is shown.
+RAMPS = "Finite elements: load steps"
 
 
 class LastCycle(NamedTuple):
@@ -84,7 +89,8 @@ class SectionCycling:
 
     def compute(self, state: CycledSection, drive: Drive) -> tuple[CycledSection, Response]:
         """The state after one more cycle, and the section's response during it. Raises NotConverged."""
-        response = self.section.model.run(state.section, drive, self.section.settings.tolerance)
+        count_ramp = partial(progress.advance, RAMPS)
+        response = self.section.model.run(state.section, drive, self.section.settings.tolerance, count_ramp)
         loop = envelope(loop_of_one_cycle(self.laws.brittle, self._judged_history(response)))
         cycle = LastCycle(
             loop,

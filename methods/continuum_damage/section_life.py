@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+from ...configs import progress
 from ...models.laws.continuum_damage import PointDamage
 from ...models.structures.section_drive import Drive
 from ...models.structures.section_solver import GivesWay, NotConverged, Response
 from ...records.flags import Flag
 from ..interface.strength import COLLAPSE, StrengthCheck
-from .cycling import CycledSection, SectionCycling
+from .cycling import RAMPS, CycledSection, SectionCycling
 from .damage_life import DamageLife, Overload, first_failing_cycle
 from .section import gives_way_flag
 
@@ -31,7 +32,8 @@ class _Computed(NamedTuple):
 
 def find_section_life(cycling: SectionCycling, drive: Drive, most_computed: int) -> SectionLife:
     pressure_over_strength = cycling.section.pressure_over_strength(drive)
-    states, responses, gave_way = _compute_cycles(cycling, drive, most_computed)
+    with progress.counting(RAMPS, most_computed * len(drive.ramps())):
+        states, responses, gave_way = _compute_cycles(cycling, drive, most_computed)
     last, computed = states[-1], len(states) - 1
     can_extend = computed == most_computed
 

@@ -3,6 +3,7 @@
 `section_equations.py` states the mechanical assumptions. The limits and factors below are judgements.
 """
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -132,20 +133,20 @@ class SectionModel:
         )
         return SectionState(state.displacement + displacement, points)
 
-    def run(self, state: SectionState, drive: Drive, tolerance: float) -> Response:
+    def run(
+        self, state: SectionState, drive: Drive, tolerance: float, after_ramp: Callable[[], None] = lambda: None
+    ) -> Response:
         """Follow a drive from a state that is in balance with its first row. Raises NotConverged, or its kind GivesWay.
 
         `tolerance` is the error of inelastic strain that is allowed in one step.
         """
+        ramps = drive.ramps()
         # On a band this narrow, LAPACK's threads spend longer waiting for each other than working.
         with _thread_pools().limit(limits=1):
-            return self._follow(state, drive, tolerance)
-
-    def _follow(self, state: SectionState, drive: Drive, tolerance: float) -> Response:
-        ramps = drive.ramps()
-        steps = [self._start(state, ramps[0])]
-        for ramp in ramps:
-            steps += self._follow_ramp(ramp, steps, tolerance)
+            steps = [self._start(state, ramps[0])]
+            for ramp in ramps:
+                steps += self._follow_ramp(ramp, steps, tolerance)
+                after_ramp()
         return _collect_response(steps)
 
     def _start(self, state: SectionState, ramp: Ramp) -> _Step:
