@@ -29,6 +29,7 @@ from ..ledger.steps import (
     EvaluatedParts,
     IngestedEngine,
     StrainedEngine,
+    ingest_engine,
 )
 from ..store.store import Store
 from ..tasks import steps
@@ -39,6 +40,7 @@ from ..tasks.worker_context import WorkerContext, cluster_context
 _MOST_BATCHES = 32
 # Processes take some seconds to start, and repay that from about so many seconds of work.
 _WORTH_PROCESSES_S = 8.0
+_LARGE_FILE_BYTES = 500_000
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -57,11 +59,14 @@ class TaskSubmitter:
     def expect(self, seconds: float) -> None:
         if seconds > _WORTH_PROCESSES_S and count_workers() > 1:
             self.local_spread = Spread("processes")
+            self.local_spread.start(ingest_engine.__module__)
 
     def ingest(self, jobs: Sequence[EngineJob], setup: EngineSetup) -> list[IngestedEngine]:
-        batches = _batches(jobs)
+        batches, sizes = _batches(jobs), [file.size for job in jobs for file in job.found.values()]
+        # A large file is parsed and stored by libraries that threads can share.
+        spread = Spread("threads") if sum(sizes) > _LARGE_FILE_BYTES * len(sizes) else self.local_spread
         self._ingests = [
-            steps.ingest_records.submit(_name("ingest", _engines(batch)), *self._arguments(batch, setup))
+            steps.ingest_records.submit(_name("ingest", _engines(batch)), *self._arguments(spread, batch, setup))
             for batch in batches
         ]
         files = [sum(len(job.found) for job in batch) for batch in batches]
@@ -70,7 +75,7 @@ class TaskSubmitter:
     def calculate_strain(self, engines: Sequence[IngestedEngine], setup: EngineSetup) -> list[StrainedEngine]:
         batches, futures = _batches(engines), []
         for batch, ingest in zip(batches, self._ingests, strict=True):
-            name, arguments = _name("strain", _engines(batch)), self._arguments(setup)
+            name, arguments = _name("strain", _engines(batch)), self._arguments(self.local_spread, setup)
             futures.append(steps.calculate_strain.submit(name, ingest, *arguments, return_state=False))
             self._strain_of |= dict.fromkeys((engine.engine for engine in batch), futures[-1])
         files = [sum(engine.files for engine in batch) for batch in batches]
@@ -81,7 +86,7 @@ class TaskSubmitter:
         for batch in batches:
             engines = {engine for serial in batch for engine in reconciler.fleet.engines_of[serial]}
             strains = {self._strain_of[engine] for engine in engines & self._strain_of.keys()}
-            arguments = _name("damage", batch), *self._arguments(batch, reconciler)
+            arguments = _name("damage", batch), *self._arguments(self.local_spread, batch, reconciler)
             self._damages.append(steps.evaluate_damage.submit(*arguments, return_state=False, wait_for=list(strains)))
         return self._results(self._damages, DAMAGE, list(map(len, batches)))
 
@@ -96,11 +101,11 @@ class TaskSubmitter:
     def _is_on_cluster(self) -> bool:
         return self.worker.token is not None
 
-    def _arguments(self, *own: object) -> list[Any]:
+    def _arguments(self, spread: Spread, *own: object) -> list[Any]:
         """`opaque` spares Prefect a search of every field for futures. Dask would turn it into a plain tuple."""
         if self._is_on_cluster:
             return [*own, self.worker]
-        return [*map(opaque, own), opaque(replace(self.worker, spread=self.local_spread))]
+        return [*map(opaque, own), opaque(replace(self.worker, spread=spread))]
 
     def _results(self, futures: list[PrefectFuture[Result]], step: str, shares: list[int]) -> list[Result]:
         """A cluster's workers cannot show their progress, so each task's share of the step counts as it ends."""

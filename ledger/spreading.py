@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 from itertools import islice
 from typing import Literal, TypeVar
 
@@ -21,6 +22,8 @@ _JOBS_AT_A_TIME = 4
 # A process that has nothing to do for so long ends. So does one whose run was killed.
 _IDLE_S = 30
 _ONE_THREAD_EACH = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc would give each record's memory back to the system, and have it cleared again for the next.
+_KEEPING_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(64 << 20), "MALLOC_MMAP_THRESHOLD_": str(16 << 20)}
 
 
 def count_workers() -> int:
@@ -51,8 +54,17 @@ class Spread:
         finally:
             wait([future for future in started if not future.cancel()])
 
+    def start(self, module: str) -> None:
+        """Have the processes start and import a module, without waiting for them."""
+        for _ in range(count_workers()):
+            self._executor().submit(_import, module)
+
     def _executor(self) -> Executor:
         return _processes() if self.over == "processes" else _threads(os.getpid())
+
+
+def _import(module: str) -> None:
+    import_module(module)
 
 
 def _call_on_each(function: Callable[[Job], Result], jobs: list[Job]) -> list[Result]:
@@ -61,8 +73,11 @@ def _call_on_each(function: Callable[[Job], Result], jobs: list[Job]) -> list[Re
 
 @cache
 def _threads(_process: int) -> Executor:
-    """A forked process has none of its parent's threads, and so needs a pool of its own."""
-    return ThreadPoolExecutor(count_workers())
+    """A forked process has none of its parent's threads, and so needs a pool of its own.
+
+    One thread more than there are cores works while another waits for the disk.
+    """
+    return ThreadPoolExecutor(count_workers() + 1)
 
 
 def _processes() -> Executor:
@@ -70,6 +85,6 @@ def _processes() -> Executor:
     from joblib.externals.loky import get_reusable_executor
 
     pool: Executor = get_reusable_executor(
-        count_workers(), timeout=_IDLE_S, env=_ONE_THREAD_EACH, initializer=collect_garbage_less_often
+        count_workers(), timeout=_IDLE_S, env=_ONE_THREAD_EACH | _KEEPING_MEMORY, initializer=collect_garbage_less_often
     )
     return pool
