@@ -107,7 +107,7 @@ def refusal_of_server(settings: "Settings", timeout: float) -> Refusal | None:
     try:
         with _in_force(at_once), get_client(sync_client=True) as client:
             client.request("POST", "/flows/count")
-    except (httpx.HTTPError, httpx.InvalidURL, RuntimeError, OSError) as error:
+    except (httpx.HTTPError, httpx.InvalidURL, RuntimeError, OSError, ValueError) as error:
         return _explain(api, error.__cause__ if isinstance(error, RuntimeError) and error.__cause__ else error)
     return None
 
@@ -119,6 +119,8 @@ def _explain(api: str | None, error: BaseException) -> Refusal:
             cure = "Check PREFECT_API_AUTH_STRING, or PREFECT_API_KEY."
             return Refusal(f"Prefect's server at {api} does not accept our password or key. {cure}")
         return Refusal(f"No Prefect server answers at {api}: it gives {status}. Does the address end in /api?")
+    if isinstance(error, ValueError) and not isinstance(error, OSError):
+        return Refusal(f"What answers at {api} is no Prefect server. Does the address end in /api?")
     if "CERTIFICATE_VERIFY_FAILED" in str(error):
         cure = "Name your CA's certificate in PREFECT_API_SSL_CERT_FILE."
         return Refusal(f"The certificate of Prefect's server at {api} is not trusted. {cure}")
