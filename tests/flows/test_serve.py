@@ -1,15 +1,11 @@
 import asyncio
 import json
 import os
-import queue
 import re
 import signal
 import subprocess
 import sys
-import threading
-import time
 from datetime import UTC, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from uuid import UUID
 
 import httpx
@@ -20,37 +16,22 @@ from enginelife import api
 from enginelife.flows.connection import connected
 from enginelife.flows.schedule import _drop_backlog
 from tests.support.commands import command
-from tests.support.fleets import FLEET, column, make_fleet
+from tests.support.fleets import DESIGN, STAND, column, make_fleet
 from tests.support.places import CHECKOUT
+from tests.support.prefect import eventually, listening
 from tests.support.records import burn, write
 
-
-def eventually(condition, seconds=150):
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.3)
-    return result
+NEARLY_ON_WATCH = "".join(f'[parts.P{n}]\ndesign = "mcc"\nengine = "E1"\nprior.ligament = 0.78\n' for n in range(40))
 
 
 @pytest.fixture
 def receiver():
-    posts = queue.Queue()
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            posts.put(self.rfile.read(int(self.headers["Content-Length"])))
-            self.send_response(200)
-            self.end_headers()
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/", posts
-        server.shutdown()
+    with listening(lambda _: 200) as address_and_posts:
+        yield address_and_posts
 
 
 def test_a_dropped_record_reaches_the_ledger_and_the_webhook_once(tmp_path, receiver, capsys):
-    fleet = make_fleet(tmp_path / "fleet", FLEET + "prior.ligament = 0.78")
+    fleet = make_fleet(tmp_path / "fleet", STAND + DESIGN + NEARLY_ON_WATCH)
     log = tmp_path / "log"
     arguments = [
         sys.executable,
@@ -77,7 +58,7 @@ def test_a_dropped_record_reaches_the_ledger_and_the_webhook_once(tmp_path, rece
 
         write(fleet / "records/E1/a.csv", burn(5))
         posted = json.loads(receiver[1].get(timeout=150))
-        assert (posted["part"], posted["status"]) == ("P1", "watch") == ("P1", api.status(fleet)[0]["status"])
+        assert {part["part"]: part["status"] for part in posted["parts"]} == {f"P{n}": "watch" for n in range(40)}
 
         write(fleet / "records/E1/b.csv", burn(6))
         by_hand = api.track(fleet)
@@ -85,7 +66,8 @@ def test_a_dropped_record_reaches_the_ledger_and_the_webhook_once(tmp_path, rece
             by_hand.firings == 2 and httpx.get(f"{ui}/api/flow_runs/{by_hand.prefect_run}", trust_env=False).is_success
         )
         eventually(lambda: column(fleet, "select max(run) from runs")[0] > by_hand.run)
-        assert receiver[1].empty()
+        # The second firing leaves them on watch, with a repeat still to go.
+        assert all(part["may_fire"] for part in api.status(fleet)) and receiver[1].empty()
         family = serving.children(recursive=True)
         serving.send_signal(signal.SIGTERM)
         assert serving.wait(60) == 0
