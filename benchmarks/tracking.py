@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
@@ -21,6 +23,7 @@ from enginelife.flows.connection import connected
 from enginelife.flows.server import own_server, ready
 
 COMMAND = [sys.executable, "-m", "enginelife.cli"]
+SMALL_CASE = Path(__file__).parents[1] / "tests" / "data" / "cases" / "ligament-1.toml"
 
 
 @contextmanager
@@ -109,10 +112,25 @@ def _apart(fleet):
 
 
 def many_records(folder, scale):
+    """A large fleet against a tenth of it; then one new record in it, against one in a fleet of 200."""
     sizes = round(100 * scale), round(1000 * scale)
-    (small, less), (large, memory) = (_apart(write_fleet(folder / str(size), size, 100, 300)) for size in sizes)
+    fleets = [write_fleet(folder / name, size, 100, 300) for name, size in zip("abc", (2, *sizes), strict=True)]
+    _, (small, less), (large, memory) = map(_apart, fleets)
     yield f"{sizes[1]} engines: {large / small:.1f} times a tenth ({large:.0f} s)"
     yield f"memory {memory / 1e9:.2f} GB; a tenth takes {less / 1e9:.2f} GB"
+    ways = {"with Prefect's start-up": _wait_for_track, "without": lambda fleet: _apart(fleet)[0]}
+    for number, (way, track) in enumerate(ways.items()):
+        few, many = (_one_new_record(fleet, track, 3 * number) for fleet in (fleets[0], fleets[-1]))
+        yield f"one new record, {way}: {many / few:.2f} times that among 200 ({many:.1f} against {few:.1f} s)"
+
+
+def _one_new_record(fleet, track, first_number):
+    """The quickest of two."""
+    seconds = []
+    for number in (first_number, first_number + 1):
+        write_record(fleet / "records" / "E0" / f"new{number}.csv", 300, 10**6 + number)
+        seconds.append(track(fleet))
+    return min(seconds)
 
 
 def large_record(folder, scale):
@@ -122,25 +140,39 @@ def large_record(folder, scale):
     yield f"{size / 1e9:.2f} GB: {large / small:.1f} times a tenth ({large:.0f} s); memory {memory / size:.2f} times"
 
 
-def waits(folder, _scale):
-    """What a user waits for, start-up included."""
+def _wait_for(*arguments, repeats=1):
     environment = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
+    command = [*COMMAND, *arguments]
+    return timed(lambda: subprocess.run(command, check=True, capture_output=True, env=environment), repeats)[0]
 
-    def wait():
-        return timed(
-            lambda: subprocess.run([*COMMAND, "track", folder], check=True, capture_output=True, env=environment)
-        )[0]
 
-    write_fleet(folder, 2, 5, 30_000)
-    first = wait()
-    write_record(folder / "records" / "E0" / "run99.csv", 30_000, 10**6)
-    yield f"ten records: first run {first:.1f} s, one new record {wait():.1f} s, unchanged {wait():.1f} s"
+def _wait_for_track(fleet):
+    return _wait_for("track", fleet)
+
+
+def waits(folder, _scale):
+    """What a user waits for, start-up included. A first fleet fills the caches that belong to the user."""
+    _wait_for_track(write_fleet(folder / "earlier", 1, 1, 3000))
+    fleet = write_fleet(folder / "fleet", 2, 5, 30_000)
+    first = _wait_for_track(fleet)
+    later = _one_new_record(fleet, _wait_for_track, 0)
+    yield f"ten records: a first run takes {first / later:.2f} times one new record ({first:.1f} against {later:.1f} s)"
+    yield f"unchanged: {_wait_for_track(fleet):.1f} s"
+    status = _wait_for("status", fleet, repeats=3)
+    inspect = _wait_for("inspect", fleet / "records" / "E0" / "new0.csv", repeats=3)
+    assess = _wait_for("assess", SMALL_CASE, repeats=3)
+    yield f"inspect {inspect / status:.1f} and assess {assess / status:.1f} times status ({status:.2f} s)"
+
+
+def _peak_bytes():
+    """Of this process and of its pool, each at its own peak, which Linux keeps."""
+    ours = [psutil.Process(), *(own for own in psutil.Process().children() if "loky" in " ".join(own.cmdline()))]
+    statuses = [Path(f"/proc/{process.pid}/status").read_text() for process in ours]
+    return sum(int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 for status in statuses)
 
 
 if __name__ == "__main__":
-    import resource
-
     with warm(Path(sys.argv[1])):
         seconds, summary = timed(lambda: api.track(sys.argv[1]))
     assert summary.firings == summary.records
-    print(json.dumps([seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024]))
+    print(json.dumps([seconds, _peak_bytes()]))
