@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -28,9 +29,9 @@ SMALL_CASE = Path(__file__).parents[1] / "tests" / "data" / "cases" / "ligament-
 
 @contextmanager
 def warm(folder):
-    with own_server(folder) as server, connected(server):
+    with own_server(folder) as server, connected(server), tempfile.TemporaryDirectory() as small:
         ready(server)
-        api.track(write_fleet(folder / "warm-up", 1, 1, 3000))
+        api.track(write_fleet(Path(small), 1, 1, 3000))
         yield
 
 
