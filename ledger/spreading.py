@@ -3,7 +3,8 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -51,13 +52,18 @@ class Spread:
                     yield from started.popleft().result()
             while started:
                 yield from started.popleft().result()
+        except BrokenExecutor:
+            # A process was lost, and its pool with it. The next try gets a new one.
+            _processes.cache_clear()
+            raise
         finally:
             wait([future for future in started if not future.cancel()])
 
     def start(self, module: str) -> None:
         """Have the processes start and import a module, without waiting for them."""
-        for _ in range(count_workers()):
-            self._executor().submit(_import, module)
+        with suppress(BrokenExecutor):
+            for _ in range(count_workers()):
+                self._executor().submit(_import, module)
 
     def _executor(self) -> Executor:
         return _processes() if self.over == "processes" else _threads(os.getpid())
@@ -80,11 +86,12 @@ def _threads(_process: int) -> Executor:
     return ThreadPoolExecutor(count_workers() + 1)
 
 
+@cache
 def _processes() -> Executor:
-    """joblib's pool, which unlike Python's does not run the caller's script again. One that is broken is replaced."""
-    from joblib.externals.loky import get_reusable_executor
+    """loky's pool, which unlike Python's does not run the caller's script again. joblib's own is left to joblib."""
+    from joblib.externals.loky import ProcessPoolExecutor
 
-    pool: Executor = get_reusable_executor(
+    pool: Executor = ProcessPoolExecutor(
         count_workers(), timeout=_IDLE_S, env=_ONE_THREAD_EACH | _KEEPING_MEMORY, initializer=collect_garbage_less_often
     )
     return pool

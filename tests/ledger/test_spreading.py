@@ -2,6 +2,7 @@ import os
 from concurrent.futures import BrokenExecutor
 
 import pytest
+from joblib import Parallel, delayed
 
 from enginelife.ledger.spreading import Spread
 
@@ -17,3 +18,7 @@ def test_a_lost_process_fails_its_step_and_is_replaced_for_the_next_try():
     with pytest.raises(BrokenExecutor):
         list(Spread("processes")(os._exit, [1]))
     assert list(Spread("processes")(abs, [-1])) == [1]
+
+
+def test_joblib_still_works_in_the_same_process():
+    assert list(Spread("processes")(abs, [-1])) == Parallel(n_jobs=2)([delayed(abs)(-1)]) == [1]
