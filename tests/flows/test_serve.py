@@ -30,6 +30,7 @@ def receiver():
         yield address_and_posts
 
 
+@pytest.mark.peers
 def test_a_dropped_record_reaches_the_ledger_and_the_webhook_once(tmp_path, receiver, capsys):
     fleet = make_fleet(tmp_path / "fleet", STAND + DESIGN + NEARLY_ON_WATCH)
     log = tmp_path / "log"
