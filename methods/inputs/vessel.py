@@ -195,10 +195,11 @@ class VesselMethod(
             open_damage = float(self.damage_of(self.excursions_in(blocks[-1:])).sum())
             blocks = blocks[:-1]
         closed = self.excursions_in(blocks)
+        closed_damage = float(self.damage_of(closed).sum())
         peak = float(load.pressure.max())
         after = replace(
             state,
-            closed_damage=state.closed_damage + float(self.damage_of(closed).sum()),
+            closed_damage=state.closed_damage + closed_damage,
             open_block=open_block,
             open_damage=open_damage,
             ripple_damage=state.ripple_damage + float(self.damage_of(load.ripples).sum()),
@@ -206,16 +207,16 @@ class VesselMethod(
         )
         checks = self.check_strength(after, peak)
         overloads = largest_overloads(state.overloads, checks)
-        flags = self.flag_peak(peak) + self._flag_ripples(state, after) + self._flag_distant_pairs(all_blocks)
+        flags = self.flag_peak(peak) + self._flag_ripples(state, after)
+        flags += self._flag_distant_pairs(all_blocks, paired=closed_damage + open_damage)
         flags += [flag for check in checks.values() for flag in check.flags]
         cycles = CountedCycles("pressure_pa", closed.low, closed.high, np.ones(closed.high.size))
         return DamageStep(replace(after, overloads=overloads), flags, cycles)
 
-    def _flag_distant_pairs(self, blocks: Sequence[Floats]) -> list[Flag]:
-        """Only what sorted pairs add to the count by rainflow can fall as a history gets harder."""
+    def _flag_distant_pairs(self, blocks: Sequence[Floats], paired: float) -> list[Flag]:
+        """`paired` is the blocks' damage. Only what it has over rainflow's can fall as a history gets harder."""
         if self.settings.counting == "rainflow":
             return []
-        paired = float(self.damage_of(self.excursions_in(blocks)).sum())
         by_rainflow = float(self.damage_of(count_blocks(blocks, "rainflow")).sum())
         if paired <= _NOTABLY_OVER_RAINFLOW * by_rainflow:
             return []
