@@ -14,7 +14,7 @@ from ..runs import list_runs
 from ..traces import Trace
 
 # An excursion stands this many standard deviations from rest, for this many readings.
-_DEVIATIONS = 15
+CLEAR_DEVIATIONS = 15
 _FEWEST_READINGS = 3
 # Filtered noise is smooth from sample to sample, so noise is also the usual scatter within this many pieces.
 _NOISE_PIECES = 20
@@ -84,7 +84,7 @@ def _find_in(time: Floats, values: Floats) -> Excursion | None:
         (float(np.partition(sign * (values - rest), -_FEWEST_READINGS)[-_FEWEST_READINGS]), sign) for sign in (1, -1)
     ]
     for height, sign in sorted(swings, reverse=True):
-        if height > _DEVIATIONS * noise and _is_pulse_or_step(shape := sign * (values - rest) / height):
+        if height > CLEAR_DEVIATIONS * noise and _is_pulse_or_step(shape := sign * (values - rest) / height):
             high = time[shape > _HALF_HEIGHT]
             return Excursion(float(high[0]), float(high[-1]), sign * height)
     return None

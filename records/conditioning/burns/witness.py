@@ -14,15 +14,13 @@ from ..firings import Firing
 from ..runs import list_runs
 from ..traces import Trace, live_traces, peak_during
 from ..warming import HIGHEST_COLD_FLOW_PA
-from .excursions import find_excursion, level_at_start, rest_of
+from .excursions import CLEAR_DEVIATIONS, find_excursion, level_at_start, rest_of
 from .signs import combined_readings, find_burns_in, thrust_traces
 
 # Thrust may lead or lag a firing by this long, through a filter or a second logger's clock.
 _LAG_S = 1.0
 # Beyond that, this share of the firings' thrust is a burn if it is held for this long. A stand rings more quickly.
 _BURNING_SHARE, _SHORTEST_BURN_S = 0.3, 0.5
-# The firings' own thrust stands this many standard deviations from rest, or the load cell is no witness.
-_CLEAR_DEVIATIONS = 15
 # So many tell the story, and more would bury the other flags.
 _MOST_MISSED = 20
 
@@ -92,6 +90,6 @@ def _share_of_firing_thrust(load_cell: Trace, firings: list[Firing]) -> Floats |
     opens_at_rest = firings[0].start_s > time[0] + _LAG_S
     rest = level_at_start(time, values) if opens_at_rest else rest_of(time, values)
     thrust = float(np.median(in_firing)) - rest
-    if abs(thrust) <= _CLEAR_DEVIATIONS * load_cell.noise() or find_excursion(load_cell) is None:
+    if abs(thrust) <= CLEAR_DEVIATIONS * load_cell.noise() or find_excursion(load_cell) is None:
         return None
     return (values - rest) / thrust
