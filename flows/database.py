@@ -14,12 +14,12 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 # A file beside the database, with the version of Prefect for which it was last migrated.
-MIGRATED = "migrated"
+_MIGRATED = "migrated"
 
 
 def prepare_database(home: Path) -> None:
     """Create the database, or bring it up to this version of Prefect. It runs in the server's process."""
-    database, note, release = home / "prefect.db", home / MIGRATED, version("prefect")
+    database, note, release = home / "prefect.db", home / _MIGRATED, version("prefect")
     is_new = not database.exists()
     if not is_new and note.exists() and note.read_text("utf-8") == release:
         return

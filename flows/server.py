@@ -16,7 +16,6 @@ import httpx
 from filelock import FileLock, Timeout
 
 from ..configs.errors import StoreError
-from .database import MIGRATED
 from .environment import CONSOLE_LEVEL, PRIVATE, own_home
 
 _START_TIMEOUT = 180.0
@@ -97,8 +96,9 @@ def _started(home: Path, port: int | None) -> Iterator[Server]:
     (home / "address").unlink(missing_ok=True)
     if not (home / "ready").exists():
         # A database whose creation was cut short cannot be migrated further.
-        for leftover in [*home.glob("prefect.db*"), *home.glob("memo_store.toml"), *home.glob(MIGRATED)]:
+        for leftover in home.glob("prefect.db*"):
             leftover.unlink()
+        (home / "memo_store.toml").unlink(missing_ok=True)
         shutil.rmtree(home / "ui", ignore_errors=True)
     inherited = {name: value for name, value in os.environ.items() if not _SHARED_STATE.match(name)}
     environment = {**PRIVATE, **_SERVER, **inherited, **own_home(home), **_own_state(home)}
