@@ -40,6 +40,7 @@ from ..tasks.worker_context import WorkerContext, cluster_context
 _MOST_BATCHES = 32
 # Processes take some seconds to start, and repay that from about so many seconds of work.
 _WORTH_PROCESSES_S = 8.0
+# By judgement, from this size a file takes longer to parse than Python takes over its header and its bookkeeping.
 _LARGE_FILE_BYTES = 500_000
 
 Item = TypeVar("Item")

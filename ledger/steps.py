@@ -165,7 +165,9 @@ def _condition_and_strain(
 
 
 def _evaluate_part(store: Store, histories: list[DamageHistory]) -> bool:
-    return sum(evaluate_damage(store, history) for history in histories) > 0
+    """Whether any of its methods was not cached. Each of them is evaluated."""
+    was_evaluated = [evaluate_damage(store, history) for history in histories]
+    return any(was_evaluated)
 
 
 def _has_event(file: CatalogFile) -> bool:

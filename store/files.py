@@ -21,6 +21,7 @@ UNFINISHED = ".unfinished"
 _SEAL, _BLANK = b"seal:", b"0" * 64
 # The footer is in Thrift, which writes a length, the key, a field's mark and another length before the value.
 _BEFORE_HASH = b"\x06sha256\x18\x45" + _SEAL
+# A file of more bytes is not held in memory beside the arrays that are parsed from it.
 _LARGEST_READ_WHOLE = 1 << 24
 
 

@@ -39,6 +39,7 @@ def is_touched_since(store: Store, moment_ns: int) -> bool:
     Of the caches only the folders are looked at, which show a loss. Each cached file is verified as it is read.
     """
     folders = [store.root / kind for kind in (*_EVERYWHERE, STRAIN, DAMAGE) if (store.root / kind).is_dir()]
+    # A cached file lies in the folder that is named for the first two characters of its key.
     folders += [folder for kind in (STRAIN, DAMAGE) for folder in (store.root / kind).glob("??")]
     lasting = store.files(SAMPLES, "tables", "spare", with_folders=True)
     statuses = chain(map(Path.stat, folders), (entry.stat() for entry in lasting))
