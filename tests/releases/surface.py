@@ -18,6 +18,7 @@ from enginelife.configs.material import shipped_materials
 from enginelife.configs.mission import shipped_missions
 from enginelife.configs.properties import SHAPES, PropertyEntry
 from enginelife.configs.schema import Settings
+from enginelife.flows.track import track_fleet
 from enginelife.methods.interface.core import FleetMethod
 from enginelife.methods.registry import METHODS
 from enginelife.studies.cases import Case
@@ -151,6 +152,7 @@ def declared():
     """All that can be told without running a command."""
     return {
         "python": python_names(),
+        "flows": {"track_fleet": _arguments(track_fleet.fn)},
         "commands": commands(),
         "configuration": configuration_keys(),
         "shipped": shipped_names(),
