@@ -232,6 +232,14 @@ VALVE, BY_VALVE = 'valve = { column = "V", unit = "1" }', 'firing = { channel = 
         (20 * (ON + LATER), ON, "incomplete"),
         (20 * ON + 5 * LATER, ON, "warned"),
         (20 * ON + LATER, ON, "ok"),
+        (20 * ON, CUT_OFF, "incomplete"),
+        (20 * ON, ON - CUT_OFF, "incomplete"),
+        (20 * ON, ON * (np.abs(TIME - 13) > 0.75), "incomplete"),
+        (20 * ON * (TIME < 11.5), ON * (TIME < 10.4), "incomplete"),
+        (5 * ON, CUT_OFF, "warned"),
+        (20 * ON, np.interp(TIME - 0.8, TIME, ON), "ok"),  # a second logger's clock
+        (20 * ON, np.interp(TIME + 0.8, TIME, ON), "ok"),
+        (20 * np.maximum(ON, (TIME > 15) * np.exp(16 - TIME).clip(0, 1)), ON, "ok"),  # the chamber blows down
     ],
 )
 def test_chamber_pressure_shows_the_burns_that_a_stated_channel_misses(tmp_path, bar, valve, outcome):

@@ -8,19 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ....configs.stand import CHAMBER, THRUST, Detection
-from ....models.numerics.arrays import Floats
+from ....models.numerics.arrays import Floats, Mask
 from ...flags import Flag
-from ..firings import Firing
+from ..firings import Burn, Firing
 from ..runs import list_runs
 from ..traces import Trace, live_traces, peak_during
 from ..warming import HIGHEST_COLD_FLOW_PA
 from .excursions import CLEAR_DEVIATIONS, find_excursion, level_at_start, rest_of
 from .signs import combined_readings, find_burns_in, thrust_traces
 
-# Thrust may lead or lag a firing by this long, through a filter or a second logger's clock.
+# A witness may lead or lag a firing by this long, through a filter or a second logger's clock.
 _LAG_S = 1.0
-# Beyond that, this share of the firings' thrust is a burn if it is held for this long. A stand rings more quickly.
+# Beyond that, this share of its level in the firings is a burn if it is held for this long. A stand rings more quickly.
 _BURNING_SHARE, _SHORTEST_BURN_S = 0.3, 0.5
+# In a short burn, neither of those times is more than this share of it.
+_SLACK_SHARE = 0.25
 # So many tell the story, and more would bury the other flags.
 _MOST_MISSED = 20
 
@@ -57,11 +59,39 @@ def _missed_in_chamber(sensors: list[Trace], firings: list[Firing], rules: Detec
     time, pressure = combined_readings(sensors)
     burns, _ = find_burns_in(sensors, rules)
     missed = []
-    for start, end in burns:
-        if not any(firing.start_s < end and start < firing.end_s for firing in firings):
+    for burn in burns:
+        for start, end in _unbooked_stretches(time, pressure, burn, firings):
             peak = peak_during(time, pressure, Firing(start, end, 0.0))
             missed.append(MissedBurn(CHAMBER, start, end, is_likely=peak >= HIGHEST_COLD_FLOW_PA))
     return missed
+
+
+def _unbooked_stretches(time: Floats, pressure: Floats, burn: Burn, firings: list[Firing]) -> list[Burn]:
+    """All of a burn that no firing overlaps. Otherwise the stretches that the firings leave out, less the ramps."""
+    booked = [firing for firing in firings if firing.start_s < burn.end_s and burn.start_s < firing.end_s]
+    if not booked:
+        return [burn]
+    rows = slice(*np.searchsorted(time, burn))
+    time, pressure = time[rows], pressure[rows]
+    if not time.size:
+        return []
+    slack = _SLACK_SHARE * (burn.end_s - burn.start_s)
+    lag = min(_LAG_S, slack)
+    is_burning = pressure > _BURNING_SHARE * np.median(pressure)
+    _clear(is_burning, time, booked[0].start_s - lag, booked[0].start_s)
+    _clear(is_burning, time, booked[-1].end_s, booked[-1].end_s + lag)
+    for firing in booked:
+        _clear(is_burning, time, firing.start_s, firing.end_s)
+    return _lasting_stretches(time, is_burning, min(_SHORTEST_BURN_S, slack))
+
+
+def _clear(is_burning: Mask, time: Floats, start: float, end: float) -> None:
+    is_burning[slice(*np.searchsorted(time, [start, end]))] = False
+
+
+def _lasting_stretches(time: Floats, is_burning: Mask, shortest: float) -> list[Burn]:
+    stretches = (Burn(float(time[first]), float(time[stop - 1])) for first, stop in list_runs(is_burning))
+    return [stretch for stretch in stretches if stretch.end_s - stretch.start_s >= shortest]
 
 
 def _missed_in_thrust(load_cell: Trace, firings: list[Firing]) -> list[MissedBurn]:
@@ -71,12 +101,10 @@ def _missed_in_thrust(load_cell: Trace, firings: list[Firing]) -> list[MissedBur
         return []
     time, is_burning = load_cell.time, share > _BURNING_SHARE
     for firing in firings:
-        is_burning[slice(*np.searchsorted(time, [firing.start_s - _LAG_S, firing.end_s + _LAG_S]))] = False
-    stretches = [(float(time[first]), float(time[stop - 1])) for first, stop in list_runs(is_burning)]
+        _clear(is_burning, time, firing.start_s - _LAG_S, firing.end_s + _LAG_S)
     return [
         MissedBurn(THRUST, start, end, is_likely=start > firings[-1].end_s)
-        for start, end in stretches
-        if end - start >= _SHORTEST_BURN_S
+        for start, end in _lasting_stretches(time, is_burning, _SHORTEST_BURN_S)
     ]
 
 
