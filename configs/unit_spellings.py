@@ -121,7 +121,7 @@ def product_spelling(text: str) -> Spelling | None:
                 return None
             name = _PINT_NAME.get(_fold(factor["unit"]), factor["unit"])
             power = float((factor["power"] or "1").lstrip("^*"))
-            factors.append(f"({_ABSOLUTE_DEGREES.get(name, name)})**{sign * power}")
+            factors.append(f"({_ABSOLUTE_DEGREES.get(name, name)})**{sign * power:g}")
     return Spelling("*".join(factors)) if factors else None
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
+from .unit_sizes import KNOWN_SIZES
 from .unit_spellings import common_spelling, product_spelling
 
 ATMOSPHERE = 101325.0
@@ -140,7 +141,7 @@ def is_common_unit(text: str) -> bool:
 
 
 def si_unit(kind: Kind) -> str:
-    return _from_pint(kind.si or "dimensionless").si
+    return _size_of(kind.si or "dimensionless").si
 
 
 def kind_of(text: str) -> Kind:
@@ -163,7 +164,7 @@ def _parse(text: str) -> _Unit | None:
     if spelling is None:
         return None
     try:
-        to_si = _from_pint(spelling.pint_name)
+        to_si = _size_of(spelling.pint_name)
     except ImportError:  # A broken installation says nothing about the text.
         raise
     except Exception:  # Pint's parser raises many unrelated types on text that is no unit.
@@ -174,6 +175,10 @@ def _parse(text: str) -> _Unit | None:
 
 
 @cache
+def _size_of(name: str) -> Conversion:
+    return Conversion(*KNOWN_SIZES[name]) if name in KNOWN_SIZES else _from_pint(name)
+
+
 def _from_pint(name: str) -> Conversion:
     """The straight line through two converted values, so far apart that a unit's offset costs the scale no digits."""
     span = 1e6

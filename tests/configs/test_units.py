@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from enginelife.configs import units
+from enginelife.configs.unit_sizes import KNOWN_SIZES
 from enginelife.configs.units import quantity
 from tests.support.records import PSI
 
@@ -64,13 +65,19 @@ from enginelife.configs import units
 
 sys.path.insert(0, sys.argv[1])
 try:
-    units.quantity("2 s", units.TIME)
+    units.quantity("2 weeks", units.TIME)
 except Exception as error:
     print(type(error).__name__, error)
 del sys.path[0]
-print(units.quantity("2 s", units.TIME))
+print(units.quantity("2 weeks", units.TIME))
 """
     run = subprocess.run([sys.executable, "-c", script, tmp_path], capture_output=True, text=True)
     while_broken, *once_mended = run.stdout.splitlines()
     assert while_broken.startswith("ImportError") and "a broken installation" in while_broken
-    assert once_mended == ["2.0"]
+    assert once_mended == ["1209600.0"]
+
+
+def test_the_known_sizes_are_those_that_pint_gives():
+    for name, (scale, shift, si) in KNOWN_SIZES.items():
+        of_pint = units._from_pint(name)
+        assert (scale, shift, si) == (pytest.approx(of_pint.scale, rel=1e-14), pytest.approx(of_pint.shift), of_pint.si)
