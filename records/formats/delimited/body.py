@@ -4,6 +4,7 @@ import io
 import re
 import statistics
 from itertools import zip_longest
+from typing import cast
 
 import numpy as np
 import pyarrow as pa
@@ -108,7 +109,7 @@ class Body:
         if table is None:
             return None
         return [
-            column.to_numpy() if place in self.numeric else column.combine_chunks()
+            _as_floats(column) if place in self.numeric else column.combine_chunks()
             for place, column in enumerate(table.columns)
         ]
 
@@ -177,6 +178,13 @@ class Body:
         if len(row) != self.usual_width or _REMARK.match(row[0]):
             return True
         return sum(cell_kind(cell) in ("number", "quantity") for cell in row) < max(len(row) - 1, 1)
+
+
+def _as_floats(column: pa.ChunkedArray) -> Floats:
+    """`to_numpy` loads pandas, which takes longer than to read most files, so it is kept for columns with blanks."""
+    if column.num_chunks == 1 and not column.null_count:
+        return np.from_dlpack(column.chunk(0))
+    return cast(Floats, column.to_numpy())
 
 
 def _spaces_to_tabs(block: bytes) -> bytes:
