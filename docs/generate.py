@@ -13,7 +13,7 @@ from enginelife import api
 from enginelife.configs import design, fleet, mission, properties, schema, stand
 from enginelife.configs.units import Kind
 from enginelife.methods.interface.core import FleetMethod
-from enginelife.methods.registry import METHODS
+from enginelife.methods.registry import all_methods
 from enginelife.store.tables import SAMPLES_VIEW, TABLES
 from enginelife.studies.cases import Case
 from enginelife.studies.sweep import SweepSettings
@@ -82,7 +82,7 @@ def configuration():
     ):
         lines += nested(title, model)
     lines += ["## Cases", "", *keys("Top level of a case", Case), *nested("`[sweep]`", SweepSettings), "## Methods", ""]
-    for name, entry in METHODS.items():
+    for name, entry in all_methods().items():
         method = entry.method
         lines += nested(f"`[{name}]`", method.Table)
         lines += nested(f"`[load]` of a `{name}` case", entry.case_load)

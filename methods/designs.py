@@ -14,17 +14,18 @@ from typing import cast
 from ..configs.design import Design
 from ..configs.material import Material, find_material
 from ..configs.schema import Settings, check, config_error
-from .continuum_damage.method import ContinuumDamage
 from .continuum_damage.settings import ContinuumSettings
 from .crack_growth import CrackGrowth, CrackPrior
 from .equivalent_cycles.method import EquivalentCycles
 from .equivalent_cycles.settings import CycleSettings, VesselPrior
 from .interface.core import ConfiguredMethod, Context, FleetMethod
 from .ligament.method import Ligament
-from .registry import METHODS, find_method
+from .registry import METHOD_NAMES, find_method
 
 Table = dict[str, object]
 _CLOSEOUT = "closeout_material"
+# Named here so that a fleet without this method need not load its finite elements.
+_CONTINUUM = "continuum_damage"
 
 
 def material_file(name: str | None, file: Path, place: tuple[str, ...]) -> Path | None:
@@ -54,7 +55,9 @@ def configure_methods(name: str, design: Design, material: Material | None, file
                 raise own_context.config_error('needs a name of its own, like station = "throat"')
             methods.append(method)
     if not methods:
-        raise config_error(file, context.place, f"has no life method. Add a table for one of {', '.join(METHODS)}.")
+        raise config_error(
+            file, context.place, f"has no life method. Add a table for one of {', '.join(METHOD_NAMES)}."
+        )
     for counting, _ in _vessel_pairs(methods):
         cast(EquivalentCycles, methods[counting]).has_crack_growth_beside = True
     return methods
@@ -113,7 +116,7 @@ class _Links:
     def complete(self, method_name: str, table: object, context: Context) -> object:
         if not isinstance(table, dict):
             return table
-        if method_name == ContinuumDamage.name:
+        if method_name == _CONTINUUM:
             return self._with_ligament_dimensions(table)
         if method_name == Ligament.name:
             return self._with_section_closeout(table)
@@ -137,10 +140,10 @@ class _Links:
         return table | {"section": dimensions | closeout | section}
 
     def _with_section_closeout(self, table: Table) -> Table:
-        continuum_table = self._single_table(ContinuumDamage.name)
+        continuum_table = self._single_table(_CONTINUUM)
         if continuum_table is None or self._single_table(Ligament.name) is None:
             return table
-        context = _within(self.design_context, ContinuumDamage.name)
+        context = _within(self.design_context, _CONTINUUM)
         completed = self._with_ligament_dimensions(continuum_table)
         section = check(ContinuumSettings, completed, context.file, *context.place).section
         if section is None:

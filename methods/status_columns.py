@@ -1,4 +1,4 @@
-"""The methods' own columns of `status`. They are listed apart from `registry.py`, which takes seconds to import."""
+"""The methods' own columns of `status`. They are listed apart from the methods, which are slow to import."""
 
 from .equivalent_cycles import columns as equivalent_cycles
 

@@ -10,7 +10,7 @@ from ..configs.schema import LifeFactor, Settings, Text, check, config_error, pa
 from ..methods.designs import material_file
 from ..methods.interface.assessment import Assessment
 from ..methods.interface.core import Context
-from ..methods.registry import METHODS, find_method
+from ..methods.registry import METHOD_NAMES, find_method
 
 
 class Case(Settings):
@@ -37,7 +37,7 @@ def assess_table(table: dict[str, Any], file: Path) -> Assessment:
     entries = [find_method(key, file, (), Case) for key in table if key not in Case.model_fields]
     case = check(Case, table, file)
     if len(entries) != 1:
-        raise config_error(file, (), f"needs the table of exactly one method: {', '.join(METHODS)}.")
+        raise config_error(file, (), f"needs the table of exactly one method: {', '.join(METHOD_NAMES)}.")
     (entry,) = entries
     path = material_file(case.material, file, ())
     context = Context(file, (entry.method.name,), load_material(path) if path else None, case.life_factor)

@@ -10,7 +10,7 @@ from ..configs import display
 from ..configs.material import Material
 from ..configs.properties import SHAPES
 from ..methods.interface.charts import Chart, Series
-from ..methods.registry import METHODS
+from ..methods.registry import all_methods
 
 # The figures below are judgements.
 _FALL_WITH_TEMPERATURE = ("youngs_modulus", "yield_strength", "ultimate_strength")
@@ -24,7 +24,8 @@ _MASTER_CURVE_ISOTHERMS = 4
 
 
 def missing_by_method(material: Material) -> dict[str, list[str]]:
-    return {name: material.lacks(entry.method.PROPERTIES) for name, entry in METHODS.items() if entry.method.PROPERTIES}
+    needs = {name: entry.method.PROPERTIES for name, entry in all_methods().items()}
+    return {name: material.lacks(properties) for name, properties in needs.items() if properties}
 
 
 def find_doubts(material: Material) -> list[str]:

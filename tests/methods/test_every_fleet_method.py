@@ -15,7 +15,7 @@ from enginelife.methods.interface.core import FleetMethod
 from enginelife.methods.interface.forecasting import apply_loads, remaining_life
 from enginelife.methods.interface.optional import Costly
 from enginelife.methods.interface.strength import STRENGTH_MODES
-from enginelife.methods.registry import METHODS
+from enginelife.methods.registry import all_methods
 from tests.support.designs import DESIGNS, fleet_of
 from tests.support.fleets import PART, REFERENCE_POINT, STAND, column, make_fleet, tracked
 from tests.support.records import burn, conditioned, write
@@ -30,7 +30,7 @@ CHANNELS = {
 }
 STEADY_FROM = 21.0
 SWEEP = int(os.environ.get("SWEEP", "1"))
-FLEET_METHODS = [name for name, entry in METHODS.items() if issubclass(entry.method, FleetMethod)]
+FLEET_METHODS = [name for name, entry in all_methods().items() if issubclass(entry.method, FleetMethod)]
 ESTIMATED = "ligament, estimated"
 FLEETS = {name: fleet_of(name) for name in FLEET_METHODS}
 FLEETS[ESTIMATED] = re.sub(r"\w+_temperature = .*\n", "", fleet_of("ligament")) + REFERENCE_POINT

@@ -2,12 +2,12 @@ import subprocess
 import sys
 
 from enginelife.methods.interface.optional import HasStatusColumns
-from enginelife.methods.registry import METHODS
+from enginelife.methods.registry import all_methods
 from enginelife.methods.status_columns import STATUS_COLUMNS
 
 
 def test_every_column_that_a_method_declares_is_listed():
-    reporting = [entry.method for entry in METHODS.values() if issubclass(entry.method, HasStatusColumns)]
+    reporting = [entry.method for entry in all_methods().values() if issubclass(entry.method, HasStatusColumns)]
     assert reporting and {column for method in reporting for column in method.status_columns} == set(STATUS_COLUMNS)
 
 

@@ -20,7 +20,7 @@ from enginelife.configs.properties import SHAPES, PropertyEntry
 from enginelife.configs.schema import Settings
 from enginelife.flows.track import track_fleet
 from enginelife.methods.interface.core import FleetMethod
-from enginelife.methods.registry import METHODS
+from enginelife.methods.registry import all_methods
 from enginelife.studies.cases import Case
 from enginelife.studies.sweep import SweepSettings
 
@@ -78,7 +78,7 @@ def configuration_keys():
     """Each table of a fleet, a case or a material, with its keys."""
     tables = _tables("fleet", FleetFile) | _tables("case", Case) | _tables("case.sweep", SweepSettings)
     tables |= _tables("material", PropertyEntry)
-    for name, entry in METHODS.items():
+    for name, entry in all_methods().items():
         method = entry.method
         tables |= _tables(name, method.Table) | _tables(f"{name}.load", entry.case_load)
         if issubclass(method, FleetMethod):

@@ -6,18 +6,18 @@ from importlib.util import resolve_name
 import pytest
 
 from enginelife.ledger import steps
-from enginelife.methods.registry import METHODS
+from enginelife.methods.registry import all_methods
 from enginelife.store import code_keys
 from enginelife.store.code_keys import EVALUATING_DAMAGE, EXTRACTING_LOADS, READING, SUMMARISING, modules_behind
 from tests.support.fleets import FLEET, tracked
 from tests.support.records import burn
 
-LIGAMENT = METHODS["ligament"].method.__module__
+LIGAMENT = all_methods()["ligament"].method.__module__
 STAGES = {
     "reading": (READING,),
     "summarising": (SUMMARISING,),
-    **{f"{name} loads": (EXTRACTING_LOADS, entry.method.__module__) for name, entry in METHODS.items()},
-    **{f"{name} damage": (EVALUATING_DAMAGE, entry.method.__module__) for name, entry in METHODS.items()},
+    **{f"{name} loads": (EXTRACTING_LOADS, entry.method.__module__) for name, entry in all_methods().items()},
+    **{f"{name} damage": (EVALUATING_DAMAGE, entry.method.__module__) for name, entry in all_methods().items()},
 }
 
 

@@ -12,7 +12,7 @@ from enginelife import api
 from enginelife.configs.errors import ConfigError
 from enginelife.ledger.forecast import reshaping, sampling
 from enginelife.methods.interface.core import FleetMethod
-from enginelife.methods.registry import METHODS
+from enginelife.methods.registry import all_methods
 from tests.support.commands import command
 from tests.support.designs import SHORT, fleet_of
 from tests.support.fleets import DESIGN, FLEET, PART, STAND, VESSEL, column, parts, quick_track, tracked
@@ -27,7 +27,9 @@ def only(folder, **options):
     return row
 
 
-@pytest.mark.parametrize("method", [name for name, entry in METHODS.items() if issubclass(entry.method, FleetMethod)])
+@pytest.mark.parametrize(
+    "method", [name for name, entry in all_methods().items() if issubclass(entry.method, FleetMethod)]
+)
 def test_forecasting_missions_and_then_tracking_their_records_agree(tmp_path, method):
     now = tracked(tmp_path, fleet_of(method) + MISSION, {"E1/run1.csv": burn(**SHORT)})["P1"]
     long = SHORT | {"duration": 40.0, "hot": 1150.0}
