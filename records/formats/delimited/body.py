@@ -183,7 +183,7 @@ class Body:
 def _as_floats(column: pa.ChunkedArray) -> Floats:
     """`to_numpy` loads pandas, which takes longer than to read most files, so it is kept for columns with blanks."""
     if column.num_chunks == 1 and not column.null_count:
-        return np.from_dlpack(column.chunk(0))
+        return cast(Floats, np.from_dlpack(column.chunk(0)))
     return cast(Floats, column.to_numpy())
 
 
