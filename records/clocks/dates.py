@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from itertools import permutations
 from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -64,11 +65,16 @@ def date_of_record(name: str, stamped: float | None, corrected: datetime | None,
 
 def date_in_name(path: str) -> datetime | None:
     """A date in a file's name, or failing that its folders', that can be read in only one way."""
+    possible: set[date] = set()
     for name in reversed(path.split("/")):
-        moments = _year_first_dates(name) + _year_last_dates(name)
+        readings = _year_last_readings(name)
+        moments = _year_first_dates(name) + [ways[0] for ways in readings if len(ways) == 1]
         if moments:
             # Of two dates, one may be a serial number or a calibration's.
-            return moments[0] if len({moment.date() for moment in moments}) == 1 else None
+            is_alone = len({moment.date() for moment in moments}) == 1
+            # A folder may settle how its file's date is read, but may not overrule it.
+            return moments[0] if is_alone and (not possible or moments[0].date() in possible) else None
+        possible = possible or {moment.date() for ways in readings for moment in ways}
     return None
 
 
@@ -81,16 +87,14 @@ def _year_first_dates(name: str) -> list[datetime]:
     return moments
 
 
-def _year_last_dates(name: str) -> list[datetime]:
-    """Dots mean that the day comes first. With other marks, only the figures themselves can tell."""
-    moments = []
+def _year_last_readings(name: str) -> list[list[datetime]]:
+    """The ways to read each date. With dots the first figure is the day; with other marks, either may be."""
+    readings = []
     for first, mark, second, year in _YEAR_LAST.findall(name):
-        if mark == "." or int(first) > 12 or first == second:
-            day, month = first, second
-        elif int(second) > 12:
-            day, month = second, first
-        else:
-            continue
-        with suppress(ValueError):
-            moments.append(datetime(int(year), int(month), int(day)))
-    return moments
+        orders = {(int(first), int(second))} if mark == "." else set(permutations((int(first), int(second))))
+        ways = []
+        for day, month in orders:
+            with suppress(ValueError):
+                ways.append(datetime(int(year), month, day))
+        readings.append(ways)
+    return readings
