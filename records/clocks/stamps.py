@@ -30,6 +30,8 @@ _SHUFFLED_SHARE = 0.2
 _MOST_RESTARTS = 3
 # A late packet of rows overlaps the others by up to this many; a clock that started again, by more.
 _MOST_LATE_ROWS = 10
+# The shortest log of a firing has rest, burn and rest.
+_FEWEST_ROWS_OF_A_RUN = 3
 # Two rows with one stamp, in a log slower than this, are the two sides of a step, and are set an instant apart.
 _SLOW_STEP_S = 1.5
 _STEP_ROWS = 2
@@ -159,6 +161,8 @@ def _wild_end_rows(steps: Floats) -> list[int]:
 def _find_restarts(time: Floats, steps: Floats) -> list[int]:
     """The places at which the clock starts again. Sorting across one would shuffle two tests together."""
     backward = np.flatnonzero(steps < 0)
+    if _are_appended_runs(time, backward + 1):
+        return (backward + 1).tolist()
     if backward.size > max(_SHUFFLED_SHARE * steps.size, _MOST_RESTARTS) or not (steps > 0).any():
         return []
     most_late = min(_MOST_LATE_ROWS, time.size // 4)
@@ -175,6 +179,15 @@ def _find_restarts(time: Floats, steps: Floats) -> list[int]:
         if overlap > most_late or lies_apart:
             restarts.append(back + 1)
     return restarts[1:]
+
+
+def _are_appended_runs(time: Floats, firsts: Indices) -> bool:
+    """Whether the clock goes back only to its start, and then runs over the same times again, in however few rows."""
+    if not 0 < firsts.size <= _MOST_STEPS_BACK or (time[firsts] >= time[1]).any():
+        return False
+    runs = np.split(time, firsts)
+    overlaps = (((after >= before[0]) & (after <= before[-1])).sum() for before, after in pairwise(runs))
+    return min(map(len, runs)) >= _FEWEST_ROWS_OF_A_RUN and min(overlaps) >= _FEWEST_ROWS_OF_A_RUN - 1
 
 
 def _spread_repeats(time: Floats, evenly: bool) -> Floats:
