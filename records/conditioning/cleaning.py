@@ -15,6 +15,7 @@ from .repairs.spikes import count_absurd_lead, remove_spikes
 from .resting import is_plausible_zero
 from .runs import list_runs
 from .sensors import Logger, MappedSignal, map_signals
+from .states import with_unchanged_cells_filled
 from .traces import Removal, RemovalCode, Trace, live_traces
 
 # A larger number is no reading, and would overflow in the arithmetic that follows.
@@ -83,6 +84,8 @@ def _make_traces(mapped: _MappedLogger, zero: float) -> list[Trace]:
         signal = sensor.signal
         timeline = mapped.timelines[signal.axis]
         raw = signal.values if timeline.rows is None else signal.values[timeline.rows]
+        if sensor.channel == mapped.logger.stand.firing.stated_channel and raw.size:
+            raw = with_unchanged_cells_filled(raw)
         trace = Trace(sensor.channel, str(signal.label), sensor.to_si.si, mapped.logger.stand, times[signal.axis], raw)
         trace.dropouts += gaps[signal.axis]
         trace.seams = tuple(seam + mapped.logger.shift - zero for seam in timeline.seams)

@@ -16,6 +16,7 @@ from ...models.numerics.held_level import held_level
 from ..flags import Flag
 from .resting import is_plausible_zero, level_at_rest, resting_level
 from .runs import Run, list_runs
+from .states import as_steps_if_held
 
 # A record that opens above this share of its rise opens in mid-burn, so its first level is no zero.
 _LARGEST_OPENING_SHARE = 0.3
@@ -125,7 +126,7 @@ def find_burns_above(
     """The burns in any channel, from where it passes a stated threshold to where it falls back."""
     if time.size < 2:
         return []
-    time, values = _as_steps_if_a_state(time, values)
+    time, values = as_steps_if_held(time, values)
     # With no burn level, no dip counts as throttling.
     levels = _Levels(shifted_zero=0.0, burn=np.inf, threshold=threshold)
     return [
@@ -135,15 +136,6 @@ def find_burns_above(
         )
         for first, stop in _lasting_runs(time, values, levels, rules, seams)
     ]
-
-
-def _as_steps_if_a_state(time: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """A channel with two readings, such as a valve's state, may be logged only as it changes. Each reading holds."""
-    if not np.isin(values, [values.min(), values.max()]).all():
-        return time, values
-    changes = np.flatnonzero(np.diff(values)) + 1
-    just_before = np.nextafter(time[changes], -np.inf)
-    return np.insert(time, changes, just_before), np.insert(values, changes, values[changes - 1])
 
 
 def _opening_zero(time: Floats, pressure: Floats) -> float:
