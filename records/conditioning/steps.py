@@ -10,7 +10,7 @@ from ..flags import Flag
 from ..record import Record, RemovedPeak
 from .burns.events import find_event, find_unbooked_thrust
 from .burns.signs import choose_firing_channel, combined_readings, find_burns_in
-from .burns.witness import find_missed_burns
+from .burns.witness import LAG_S, find_missed_burns
 from .cleaning import read_traces
 from .completeness import doubt_about_firings, flag_cut_ends
 from .firings import Burn, Firing
@@ -47,7 +47,7 @@ def condition(loggers: list[Logger]) -> Record:
     for trace in live_traces(signs):
         judge_pauses(trace, traces, firings)
 
-    record = replace(_merge_into_record(traces, firings, zero), firing_channel=firing_channel)
+    record = _merge_into_record(traces, firings, zero, firing_channel)
     sensor_flags = [flag for trace in traces for flag in trace.flags]
     flags = reading_flags + firing_flags + sensor_flags + flag_cut_ends(record) + ([event.flag] if event else [])
     missed = find_missed_burns(traces, firings, firing_channel, rules)
@@ -125,9 +125,16 @@ def _with_rough_peak(firing: Firing, time: Floats, pressure: Floats) -> Firing:
     return replace(firing, peak_pa=peak_during(time, pressure, firing) - rough_zero)
 
 
-def _merge_into_record(traces: list[Trace], firings: list[Firing], zero: float) -> Record:
+def _merge_into_record(traces: list[Trace], firings: list[Firing], zero: float, firing_channel: str | None) -> Record:
     time = common_time(traces)
-    channels = merge_channels(traces, time, firings)
-    if CHAMBER in channels:
-        firings = [replace(firing, peak_pa=peak_during(time, channels[CHAMBER].values, firing)) for firing in firings]
-    return Record(time, channels, firings, zero)
+    record = Record(time, merge_channels(traces, time, firings), firings, zero, firing_channel=firing_channel)
+    if CHAMBER not in record.channels:
+        return record
+    # A hard start may be over before a valve's switch reports, and a surge may follow its closing.
+    lag = 0.0 if firing_channel == CHAMBER else LAG_S
+    with_peaks = []
+    for firing, window in zip(firings, record.windows(), strict=True):
+        widened = replace(firing, start_s=firing.start_s - lag, end_s=firing.end_s + lag)
+        peak = peak_during(time[window], record.channels[CHAMBER].values[window], widened)
+        with_peaks.append(replace(firing, peak_pa=peak))
+    return replace(record, firings=with_peaks)

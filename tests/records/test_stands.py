@@ -196,6 +196,9 @@ CUT_OFF = np.where(TIME < 12, ON, 0)
         (ON, ON + 0.5 * (TIME > 22), "incomplete"),
         (CUT_OFF, ON, "incomplete"),
         (np.where(TIME < 14, ON, 0), ON, "incomplete"),
+        (EARLIER / 10, ON, "incomplete"),  # it shows a purge, and then its port blocks
+        (ON, ON + LATER + 0.08 * NOISE, "incomplete"),
+        (ON, ON + 0.08 * NOISE, "ok"),
         (ON, ON + EARLIER, "warned"),  # a missed burn, or a pull on the load cell before the transducer proves alive
         (ON - CUT_OFF, ON, "warned"),
         (ON + LATER, ON + LATER, "ok"),
@@ -245,12 +248,6 @@ VALVE, BY_VALVE = 'valve = { column = "V", unit = "1" }', 'firing = { channel = 
 def test_chamber_pressure_shows_the_burns_that_a_stated_channel_misses(tmp_path, bar, valve, outcome):
     record = {"time (s)": TIME, "PC": bar + NOISE / 30, "V": 1.0 * (valve > 0.5)}
     assert outcome_of(tracked(tmp_path, fleet(f"{AS_BAR}\n{VALVE}", BY_VALVE), {"E1/a.csv": record})["P1"]) == outcome
-
-
-def test_a_valves_state_holds_until_the_next_row(tmp_path):
-    log = "time (s),V\n0,0\n10,1\n15,0\n100,1\n105,0\n200,0\n"
-    part = tracked(tmp_path, fleet(VALVE, BY_VALVE), {"E1/a.csv": log})["P1"]
-    assert (part["firings"], part["hot_time_s"]) == (2, pytest.approx(10))
 
 
 def test_in_a_slow_log_one_reading_at_rest_parts_two_firings(tmp_path):

@@ -16,7 +16,7 @@ from ..traces import Trace, live_traces
 from .excursions import find_excursion, rest_of
 
 # The least thrust of a burn, by its SI unit: a load cell may read in newtons or in kilograms.
-_LEAST_THRUST = {"N": 5.0, "kg": 0.5}
+LEAST_THRUST = {"N": 5.0, "kg": 0.5}
 # It is also this many standard deviations of the load cell's noise.
 _THRUST_DEVIATIONS = 4
 # Thrust that shows no clear pulse or step may be drift, and must rise this many times as far.
@@ -37,7 +37,7 @@ def choose_firing_channel(traces: list[Trace], rules: Detection) -> str | None:
 
 
 def thrust_traces(traces: list[Trace]) -> list[Trace]:
-    return [trace for trace in traces if trace.channel == THRUST and trace.si in _LEAST_THRUST]
+    return [trace for trace in traces if trace.channel == THRUST and trace.si in LEAST_THRUST]
 
 
 def combined_readings(sensors: list[Trace]) -> tuple[Floats, Floats]:
@@ -63,7 +63,7 @@ def find_burns_in(sensors: list[Trace], rules: Detection) -> tuple[list[Burn], l
         return find_burns_above(time, values, threshold, rules, first.seams), []
     if first.channel == CHAMBER:
         return find_burns(time, values, rules, first.seams)
-    if first.si not in _LEAST_THRUST:
+    if first.si not in LEAST_THRUST:
         raise RecordError(
             f"{first.channel} is no force by its unit. Give it a calibration, or its stand a firing.threshold."
         )
@@ -80,7 +80,7 @@ def _find_burns_in_thrust(
     thrust = values - rest_of(time, values)
     if held_level(time, -thrust, rules.min_duration) > _REVERSED_FACTOR * held_level(time, thrust, rules.min_duration):
         thrust = -thrust
-    least = max(_LEAST_THRUST[trace.si], _THRUST_DEVIATIONS * trace.noise())
+    least = max(LEAST_THRUST[trace.si], _THRUST_DEVIATIONS * trace.noise())
     if find_excursion(trace) is None:
         least *= _UNCLEAR_FACTOR
     as_pressure = thrust * (_LEAST_THRUST_AS_PA / least)
