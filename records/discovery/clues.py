@@ -9,6 +9,7 @@ import numpy as np
 from ...configs import units
 from ...configs.stand import FIXED_CHANNELS, channel_conversion
 from ...models.numerics.arrays import Floats
+from ..conditioning.states import MOST_STATE_LEVELS
 from ..recording import Signal
 from .clock_guess import rises
 
@@ -26,8 +27,6 @@ _PULSE_OVER_REST = 3
 _PULSE_OVER_NOISE = 30
 # Its height is that of its fifth highest sample, so that a spike does not set it.
 _PULSE_SAMPLES = 5
-# A signal with no more distinct values than this is a valve's state, or a command.
-_MOST_SWITCH_LEVELS = 8
 # One that ends between these shares of its rise is cooling, as no chamber pressure does.
 _COOLING_SHARES = (0.25, 0.9)
 
@@ -86,7 +85,12 @@ class Clues:
         height, far_end = self.peak - self.rest, max(abs(float(np.median(end))) for end in self.ends)
         noise = min(self.noise, max(float(end.std()) for end in self.ends)) if self.ends[0].size > 1 else self.noise
         stands_clear = height > max(_PULSE_OVER_REST * far_end, _PULSE_OVER_NOISE * noise)
-        return height if stands_clear and np.unique(self.readings).size > _MOST_SWITCH_LEVELS else 0.0
+        return height if stands_clear and np.unique(self.readings).size > MOST_STATE_LEVELS else 0.0
+
+    @property
+    def share_high(self) -> float:
+        """The share of its readings that stand above half of its height."""
+        return float(np.mean(self.readings > (self.rest + self.peak) / 2))
 
     @property
     def moves(self) -> bool:

@@ -72,6 +72,10 @@ def guess_stand(path: Path) -> Guess:
     usable = [signal for signal in recording.signals if not signal.refusal and np.isfinite(signal.values).sum() > 1]
     columns = list(map(Clues, usable))
     candidates, reason = _chamber_candidates(columns)
+    if namesakes := _other_runs(candidates):
+        doubt = f'cannot tell which of {len(namesakes) + 1} columns "{namesakes[0].signal.label.name}" is {CHAMBER}'
+        guess.doubts.append(f"{doubt}. If they are separate tests, give each a file of its own")
+        return guess
     pressure_unit = _guess_pressure_unit(candidates[0] if candidates else None, columns)
     for channel, pattern in _NAMED_LIKE.items():
         if channel == CHAMBER:
@@ -79,11 +83,30 @@ def guess_stand(path: Path) -> Guess:
         else:
             named = [column for column in columns if column.says(pattern) and column.could_be(channel)]
             _assign_channel(guess, channel, named, "by its name", pressure_unit)
-    if CHAMBER not in guess.channels:
-        if not candidates:
-            guess.doubts.append(NO_CHAMBER)
-        _guess_other_sign(guess, columns, candidates)
+    if CHAMBER in guess.channels:
+        # Thrust shows the burns that an unplugged or blocked transducer misses.
+        thrusts = [force for force in _forces(columns) if force.is_named_for_thrust and not force.is_elsewhere]
+        _assign_channel(guess, THRUST, thrusts, "by its name and unit")
+        return guess
+    if not candidates:
+        guess.doubts.append(NO_CHAMBER)
+    _guess_other_sign(guess, columns, candidates)
     return guess
+
+
+def _other_runs(candidates: list[Clues]) -> list[Clues]:
+    """The columns with the name and the unit of the first, that show other pulses."""
+    if not candidates:
+        return []
+    first, *others = candidates
+    namesakes = [own for own in others if (own.signal.label.name, own.unit) == (first.signal.label.name, first.unit)]
+    return [own for own in namesakes if own.pulse_height and not np.array_equal(own.readings, first.readings)]
+
+
+def _forces(columns: list[Clues]) -> list[Clues]:
+    """The likeliest to be thrust first."""
+    forces = [own for own in columns if own.si == "N" or (own.si == "kg" and own.is_named_for_thrust)]
+    return sorted(forces, key=lambda own: (own.is_elsewhere, not own.is_named_for_thrust, not own.pulse_height))
 
 
 def _chamber_candidates(columns: list[Clues]) -> tuple[list[Clues], str]:
@@ -128,25 +151,28 @@ def _assign_channel(guess: Guess, channel: str, candidates: list[Clues], reason:
     if not chosen.unit:
         guess.channels[channel]["unit"] = unit
         reason += f"; the file gives no unit, and it peaks at {chosen.peak:.4g}"
-    if others:
-        reason += "; it could also be " + ", ".join(f'"{other.signal.label}"' for other in others[:3])
-    guess.reasons[channel] = reason
+    guess.reasons[channel] = reason + _alternatives(others)
+
+
+def _alternatives(others: list[Clues]) -> str:
+    return "; it could also be " + ", ".join(f'"{other.signal.label}"' for other in others[:3]) if others else ""
 
 
 def _guess_other_sign(guess: Guess, columns: list[Clues], like_chamber: list[Clues]) -> None:
     """Thrust shows firings too; and so does any pulse that is not known to be something else."""
-    forces = [own for own in columns if own.si == "N" or (own.si == "kg" and own.is_named_for_thrust)]
-    if forces:
-        forces.sort(key=lambda column: (column.is_elsewhere, not column.is_named_for_thrust, not column.pulse_height))
+    if forces := _forces(columns):
         _assign_channel(guess, THRUST, forces, "by its unit")
         return
     pulses = [own for own in like_chamber if own.moves] + [own for own in columns if own.is_raw and own.pulse_height]
     pulses = [own for own in pulses if not own.is_named_for_other_quantity and not own.is_elsewhere]
     if not pulses:
         return
-    chosen = next((own for own in pulses if own in like_chamber or own.is_named_for_thrust), pulses[0])
+    # An igniter's pulse is shorter than the burn.
+    longest = max(pulses, key=lambda column: column.share_high)
+    chosen = next((own for own in pulses if own in like_chamber or own.is_named_for_thrust), longest)
     guess.channels[BURN_SIGNAL] = {"column": unique_name(chosen.signal, guess.recording), "unit": "1"}
     guess.reasons[BURN_SIGNAL] = "by its shape; it gives starts and hot time, but no pressure"
+    guess.reasons[BURN_SIGNAL] += _alternatives([own for own in dict.fromkeys(pulses) if own is not chosen])
     rest = min(float(np.median(end)) for end in chosen.ends)
     threshold = float(f"{rest + _BURN_SHARE * (chosen.peak - rest):.4g}")
     guess.firing = {"channel": BURN_SIGNAL, "threshold": threshold}

@@ -1,5 +1,6 @@
 """Guesses say "cannot tell" sooner than take another quantity for chamber pressure, and join second loggers."""
 
+import json
 import tomllib
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from enginelife import api
 from enginelife.records.discovery.guessing import guess_stand
 from tests.records.test_stands import NOISE, ON, TIME
-from tests.support.fleets import column, quick_track
+from tests.support.fleets import PART, column, quick_track, tracked
 from tests.support.records import stamped, write
 
 PULSE = 300 * ON + NOISE
@@ -114,3 +115,28 @@ def test_a_tanks_load_cell_a_torch_and_a_barometer_mislead_no_guess(tmp_path, co
     guess = guess_stand(write(tmp_path / "a.csv", {"time (s)": TIME} | columns))
     (settings,) = (settings for name, settings in guess.channels.items() if name.startswith(channel))
     assert chosen in str(settings)
+
+
+def test_a_draft_keeps_thrust_as_a_witness_of_chamber_pressure(tmp_path):
+    fired = {"time (s)": TIME, "PC (psi)": PULSE, "Thrust (N)": 3 * PULSE}
+    write(tmp_path / "records/E1/a.csv", fired)
+    write(tmp_path / "records/E1/unplugged.csv", fired | {"PC (psi)": NOISE})
+    api.init(tmp_path)
+    config = tmp_path / "fleet.toml"
+    assert (
+        tracked(tmp_path, config.read_text() + "[designs.mcc.limits]\nstarts = 9\n" + PART)["P1"]["status"]
+        == "incomplete"
+    )
+
+
+def test_of_several_unknown_pulses_the_longest_is_the_burn(tmp_path):
+    igniter = 12 * (np.abs(TIME - 10) < 0.4) + NOISE / 99
+    found = api.inspect(write(tmp_path / "a.csv", {"time (s)": TIME, "ch0": igniter, "ch1": PULSE / 100}))
+    (firing,) = found["firings"]
+    assert firing["end_s"] - firing["start_s"] == pytest.approx(6.1, abs=0.1) and "ch0" in " ".join(found["guesses"])
+
+
+def test_one_of_several_runs_in_a_file_is_not_taken_for_all(tmp_path):
+    runs = [{"id": run, "time_s": TIME.tolist(), "PC_bar": (PULSE / (10 + run)).tolist()} for run in range(3)]
+    found = api.inspect(write(tmp_path / "a.json", json.dumps({"runs": runs})))
+    assert not found["firings"] and "separate tests" in " ".join(found["guesses"])
