@@ -24,7 +24,7 @@ def write_arrays(
     options = {
         "use_dictionary": False,
         "write_statistics": False,
-        "compression": "snappy" if durable else "none",
+        "compression": "lz4" if durable else "none",
         "write_batch_size": 1 << 16,
     }
     return write_parquet(folder, path_for, ARRAYS, tables, {**header, "groups": groups}, durable, **options)
