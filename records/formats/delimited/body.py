@@ -18,6 +18,7 @@ from ...flags import Flag
 from ...table import Column, Label, Table
 from .cells import BLANKS, cell_kind, proven_mark, refuse_ambiguous_mark, to_numbers
 from .layout import Layout
+from .plain_decimals import parse_plain_decimals
 from .quantities import quantity_column
 from .separators import SPACE, WIDE_SPACE, split_line
 
@@ -37,7 +38,11 @@ class Body:
         self.usual_width = statistics.mode(map(len, layout.sample))
         self.stated_mark = decimal
         self.marks: dict[int, str] = dict.fromkeys(self.numeric, decimal) if decimal else {}
-        self.pieces: list[list[Floats | pa.Array]] = [[] for _ in layout.kinds]
+        # Bytes grow where they are, so that a large file's numbers are never held twice.
+        self.numbers = {place: bytearray() for place in self.numeric}
+        self.texts: dict[int, list[pa.Array]] = {
+            place: [] for place, kind in enumerate(layout.kinds) if kind != "number"
+        }
         self.row_count = 0
         self.flags = list(layout.flags)
         self.text_lines: list[str] = []
@@ -51,29 +56,26 @@ class Body:
         if columns is None:
             columns = self._parse_line_by_line(block)
         rows = len(columns[0]) if columns else 0
-        for place, pieces in enumerate(self.pieces):
-            if place < len(columns):
-                pieces.append(columns[place])
-            elif place in self.numeric:
-                pieces.append(np.full(rows, np.nan))
-            else:
-                pieces.append(pa.nulls(rows, pa.string()))
+        for place, numbers in self.numbers.items():
+            numbers += np.ascontiguousarray(columns[place] if place < len(columns) else np.full(rows, np.nan)).data
+        for place, pieces in self.texts.items():
+            pieces.append(columns[place] if place < len(columns) else pa.nulls(rows, pa.string()))
         self.row_count += rows
-        limits.check_shape(len(self.pieces), self.row_count * len(self.pieces))
+        limits.check_shape(len(self.layout.kinds), self.row_count * len(self.layout.kinds))
 
     def to_table(self) -> Table:
-        """Call this once: each column's pieces are let go as it is joined, to save memory."""
         self._flag_lines("text_rows", self.text_lines, "of text among the data are left out")
         self._flag_lines("long_rows", self.overlong_lines, "with too many fields count as missing readings")
         columns = []
-        for place, (label, pieces) in enumerate(zip(self.layout.labels, self.pieces, strict=True)):
-            if place in self.numeric:
-                columns.append(Column(label, numbers=pieces[0] if len(pieces) == 1 else np.concatenate(pieces)))
-            elif self.layout.kinds[place] == "quantity":
-                columns.append(quantity_column(label, pa.chunked_array(pieces, pa.string()), self.stated_mark))
-            else:
-                columns.append(Column(label, text=pa.chunked_array(pieces, pa.string())))
-            pieces.clear()
+        for place, (label, kind) in enumerate(zip(self.layout.labels, self.layout.kinds, strict=True)):
+            if kind == "number":
+                columns.append(Column(label, numbers=np.frombuffer(self.numbers[place], np.float64)))
+                continue
+            cells = pa.chunked_array(self.texts[place], pa.string())
+            is_quantity = kind == "quantity"
+            columns.append(
+                quantity_column(label, cells, self.stated_mark) if is_quantity else Column(label, text=cells)
+            )
         return Table(columns, stated_rate=self.layout.stated_rate, flags=self.flags)
 
     def _flag_lines(self, code: str, lines: list[str], fate: str) -> None:
@@ -105,7 +107,10 @@ class Body:
             if set(self.layout.kinds) != {"number"}:
                 return None
             block, separator = _spaces_to_tabs(block), "\t"
-        table = self._read_csv(block, separator, decimal=next(iter(marks), "."))
+        decimal, is_all_numbers = next(iter(marks), "."), set(self.layout.kinds) == {"number"}
+        if is_all_numbers and (columns := parse_plain_decimals(block, self.usual_width, separator, decimal)):
+            return list(columns)
+        table = self._read_csv(block, separator, decimal)
         if table is None:
             return None
         return [
