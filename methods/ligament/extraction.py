@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...configs.schema import Settings
+from ...models.numerics.arrays import Floats
+from ...models.numerics.blocks import in_blocks
 from ...models.numerics.dwell import Dwell, dwell
 from ...models.structures.ligament_cycles import LigamentSignals, ThermalCycles, count_thermal_cycles
 from ...models.structures.ligament_strain import Geometry, LigamentAlloy
@@ -54,11 +56,14 @@ class LoadExtractor:
         history, signals = known.history, known.signals
         hot = self._creep_dwell(history, signals)
         cycles = self._count_cycles(known.firing, signals).with_largest_range(least_range)
-        pressure_over_yield = float((signals.pressure / self.alloy.yield_strength(signals.temperature)).max())
+        pressure_over_yield = float(in_blocks(self._over_yield, signals.pressure, signals.temperature).max())
         load = build_load(self.geometry, self.alloy, cycles, hot, pressure_over_yield)
         flags = self._flag_load(history, signals, hot)
         strain = plotted_signal("strain", "wall against closeout", history.time, signals.strain)
         return ExtractedLoad(known.number, load, tuple(flags), (strain, *history.estimates()))
+
+    def _over_yield(self, pressure: Floats, temperature: Floats) -> Floats:
+        return pressure / self.alloy.yield_strength(temperature)
 
     def _creep_dwell(self, history: WallHistory, signals: LigamentSignals) -> Dwell:
         temperature = history.hot if self.settings.creep_temperature == "surface" else signals.temperature

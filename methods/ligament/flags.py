@@ -27,9 +27,9 @@ _NEAR_SCREEN = 3
 
 
 def flag_reversed_pressure(history: WallHistory) -> list[Flag]:
-    shortfall = _REVERSED_PRESSURE * history.chamber_pressure - history.coolant_pressure
     at_power = history.chamber_pressure >= _AT_POWER * history.chamber_pressure.max()
-    if at_power.any() and np.median(shortfall[at_power]) > 0:
+    is_reversed = history.coolant_pressure < _REVERSED_PRESSURE * history.chamber_pressure
+    if np.count_nonzero(is_reversed & at_power) > np.count_nonzero(at_power) / 2:
         message = "Coolant pressure is below chamber pressure. The size of the difference is used, as if it were above."
         return [Flag("reversed_pressure", message, "warning")]
     return []

@@ -1,10 +1,12 @@
 """What `ligament` keeps of a firing, and how that is made ready for the damage laws."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...models.numerics.arrays import Floats
+from ...models.numerics.blocks import in_blocks
 from ...models.numerics.dwell import Dwell
 from ...models.structures.ligament_cycles import LigamentSignals, ThermalCycles
 from ...models.structures.ligament_damage import LigamentLoading, LigamentWall, elastic_stress, steady_stress_factor
@@ -48,12 +50,16 @@ def ligament_signals(alloy: LigamentAlloy, history: WallHistory) -> LigamentSign
     temperature = (history.hot + history.cold) / 2
     return LigamentSignals(
         time=history.time,
-        strain=mismatch_strain(alloy, temperature, history.closeout),
+        strain=in_blocks(partial(mismatch_strain, alloy), temperature, history.closeout),
         temperature=temperature,
         drop=history.hot - history.cold,
-        pressure=np.abs(history.coolant_pressure - history.chamber_pressure),
-        yield_strain=alloy.yield_strain(temperature),
+        pressure=in_blocks(_size_of_difference, history.coolant_pressure, history.chamber_pressure),
+        yield_strain=in_blocks(alloy.yield_strain, temperature),
     )
+
+
+def _size_of_difference(one: Floats, other: Floats) -> Floats:
+    return np.abs(one - other)
 
 
 def ending_at_rest(signals: LigamentSignals) -> LigamentSignals:
@@ -75,7 +81,7 @@ def largest_ranges(strains: list[Floats]) -> Floats:
     """
     ranges = np.array([np.ptp(strain) for strain in strains])
     if strains:
-        ranges[ranges.argmax()] = np.ptp(np.concatenate([[0.0], *strains]))
+        ranges[ranges.argmax()] = np.ptp([0.0, *map(np.min, strains), *map(np.max, strains)])
     return ranges
 
 

@@ -28,7 +28,14 @@ def _places_of_highest(values: Floats, count: int) -> Indices:
     """The places of the `count` highest values and of all that equal one of them, from the highest down."""
     if count >= values.size:
         return np.argsort(-values)
-    lowest_place = values.size - count
+    # A long record is not copied whole: its highest values are among the highest of its pieces.
+    pieces = np.array_split(values, max(values.size // (_GROWTH * count), 1))
+    least = _highest(np.concatenate([_highest(piece, count) for piece in pieces]), count)[0]
     # NaN is kept, so that an overflow still shows in the load.
-    places = np.flatnonzero(~(values < np.partition(values, lowest_place)[lowest_place]))
+    places = np.flatnonzero(~(values < least))
     return places[np.argsort(-values[places])]
+
+
+def _highest(values: Floats, count: int) -> Floats:
+    """The least of them comes first."""
+    return np.partition(values, -count)[-count:].copy()

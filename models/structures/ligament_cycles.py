@@ -11,6 +11,7 @@ import numpy as np
 
 from ..numerics import rainflow
 from ..numerics.arrays import Floats
+from ..numerics.blocks import in_blocks
 from ..numerics.held_level import held_level
 
 # The three figures are judgements. A pressure counts if it is held for this many seconds, which passes over the ramps
@@ -68,7 +69,7 @@ def count_thermal_cycles(signals: LigamentSignals, gate: float, burn_time: float
     drops = [np.ptp(span.drop) for span in spans]
     if cycles.low.size:
         spans.append(signals)
-        drops.append(np.abs(signals.drop).max())
+        drops.append(max(signals.drop.max(), -signals.drop.min()))
     ends = list(zip(spans, cycles.low, cycles.high, strict=True))
     return ThermalCycles(
         strain_low=cycles.low,
@@ -95,6 +96,9 @@ def _span_of_inner_cycle(signals: LigamentSignals, low: int, high: int) -> Ligam
 
 
 def _pressure_while_hot(span: LigamentSignals, low: float, high: float, burn_time: float) -> float:
-    hotness = np.minimum((span.strain - low) / (_HOT_SHARE * (high - low)), 1.0)
+    def counted(strain: Floats, pressure: Floats) -> Floats:
+        hotness = np.minimum((strain - low) / (_HOT_SHARE * (high - low)), 1.0)
+        return hotness * pressure
+
     seconds = min(_HELD_FOR, _HELD_SHARE * burn_time, _HELD_SHARE * float(np.ptp(span.time)))
-    return held_level(span.time, hotness * span.pressure, seconds)
+    return held_level(span.time, in_blocks(counted, span.strain, span.pressure), seconds)
