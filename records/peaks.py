@@ -21,7 +21,7 @@ def find_peaks(record: Record) -> tuple[Peaks, ...]:
     """For each channel that has good readings. One that never moves may be stuck, and is left out."""
     peaks = []
     for name, channel in record.channels.items():
-        readings = channel.values[good_readings(record.time, channel)]
+        readings = channel.values[good_readings(record.time, channel)] if channel.dropouts else channel.values
         if readings.size and readings.min() < readings.max():
             peaks.append(Peaks(name, channel.si, float(readings.min()), float(readings.max())))
     return tuple(peaks)

@@ -9,7 +9,7 @@ from .flags import Flag
 from .table import Label
 
 
-@dataclass(frozen=True)
+@dataclass
 class Signal:
     """Readings in the file's own unit and order. `axis` is the place of their times in the recording's `axes`."""
 
@@ -18,6 +18,10 @@ class Signal:
     values: Floats
     refusal: str | None = None
     """Why the readings cannot be used, as the predicate of a sentence."""
+
+    def release(self) -> None:
+        """Give up the readings, to free their memory."""
+        self.values = np.empty(0)
 
 
 @dataclass(frozen=True)

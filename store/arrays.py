@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from ..models.numerics.arrays import Floats
 from .files import open_parquet, write_parquet
@@ -59,7 +60,15 @@ def read_arrays(path: Path, choose: Callable[[Any], set[str]] | None = None) -> 
         for number, names in enumerate(header["groups"]):
             if not names or (wanted is not None and wanted.isdisjoint(names)):
                 continue
-            lists = file.read_row_group(number, ["values"], use_threads=False)["values"].chunk(0)
-            offsets, flat = lists.offsets.to_numpy(), lists.values.to_numpy()
-            arrays |= {name: flat[offsets[row] : offsets[row + 1]] for row, name in enumerate(names)}
+            arrays |= _read_group(file, number, names)
+            if arrays[names[0]].size > _GROUP:
+                # Arrow would keep that memory for itself, where numpy has no use of it.
+                pa.default_memory_pool().release_unused()
     return arrays, header
+
+
+def _read_group(file: pq.ParquetFile, number: int, names: list[str]) -> dict[str, Floats]:
+    """Each array is a copy, which can be changed, and freed without the others."""
+    lists = file.read_row_group(number, ["values"], use_threads=False)["values"].chunk(0)
+    offsets, flat = np.from_dlpack(lists.offsets), np.from_dlpack(lists.values)
+    return {name: flat[offsets[row] : offsets[row + 1]].astype(np.float64) for row, name in enumerate(names)}

@@ -74,7 +74,7 @@ def write_loads(store: Store, key: str, loads: list[ExtractedLoad[Load]]) -> Non
 def read_loads(store: Store, key: str, kind: type[Stored]) -> list[ExtractedLoad[Stored]]:
     """Raises DamagedFile if they are not there."""
     flat, header = read_arrays(store.path(STRAIN, key))
-    arrays = {name: flat[name].reshape(shape).copy() for name, shape in header["shapes"].items()}
+    arrays = {name: flat[name].reshape(shape) for name, shape in header["shapes"].items()}
     loads = []
     for number, described in enumerate(header["loads"]):
         load = cast(Stored, _assemble(kind, arrays, str(number))) if described["known"] else None

@@ -62,7 +62,7 @@ def _loggers(store: Store, sources: tuple[Source, ...]) -> list[Logger]:
         except DamagedFile:
             set_aside(store, store.path(SAMPLES, source.samples))
             raise
-        loggers.append(Logger(recording, stand, source.shift, source.date_bounds))
+        loggers.append(Logger(recording, stand, source.shift, source.date_bounds, is_disposable=True))
     return loggers
 
 

@@ -31,7 +31,7 @@ def plotted_signal(
     axis: str, label: str, time: Floats, values: Floats, most: int = _POINTS_PER_FIRING
 ) -> PlottedSignal:
     """The signal at about `most` points, with every peak."""
-    kept = thin(np.array(values, dtype=np.float64), most)
+    kept = thin(np.require(values, np.float64, ["C_CONTIGUOUS", "WRITEABLE"]), most)
     return PlottedSignal(axis, label, time[kept], values[kept])
 
 

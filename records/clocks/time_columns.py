@@ -70,8 +70,9 @@ def time_unit(column: Column) -> str | None:
 
 def rises_steadily(column: Column) -> bool:
     assert column.numbers is not None
-    steps = np.diff(column.numbers[np.isfinite(column.numbers)])
-    return steps.size > 0 and bool((steps > 0).mean() > _STEADY_SHARE)
+    is_known = np.isfinite(column.numbers)
+    known = column.numbers if is_known.all() else column.numbers[is_known]
+    return bool(np.count_nonzero(known[1:] > known[:-1]) > _STEADY_SHARE * max(known.size - 1, 0))
 
 
 def shows_time_of_day(column: Column) -> bool:

@@ -77,23 +77,33 @@ def _map_logger(logger: Logger) -> _MappedLogger:
 
 def _make_traces(mapped: _MappedLogger, zero: float) -> list[Trace]:
     # Sensors on one axis share one array of times, which spares interpolation when they are merged.
-    times = {axis: timeline.time + (mapped.logger.shift - zero) for axis, timeline in mapped.timelines.items()}
+    shift = mapped.logger.shift - zero
+    times = {axis: own.time + shift if shift else own.time for axis, own in mapped.timelines.items()}
     gaps = {axis: health.find_gaps(time) for axis, time in times.items()}
     traces = []
-    for sensor in mapped.sensors:
-        signal = sensor.signal
-        timeline = mapped.timelines[signal.axis]
-        raw = signal.values if timeline.rows is None else signal.values[timeline.rows]
-        if sensor.channel == mapped.logger.stand.firing.stated_channel and raw.size:
-            raw = with_unchanged_cells_filled(raw)
-        trace = Trace(sensor.channel, str(signal.label), sensor.to_si.si, mapped.logger.stand, times[signal.axis], raw)
-        trace.dropouts += gaps[signal.axis]
-        trace.seams = tuple(seam + mapped.logger.shift - zero for seam in timeline.seams)
-        _keep_true_readings(trace, sensor)
-        if timeline.rows is not None and not trace.dead:
-            _note_rows_left_out(trace, sensor, timeline.rows)
-        traces.append(trace)
+    for place, sensor in enumerate(mapped.sensors, 1):
+        axis = sensor.signal.axis
+        traces.append(_make_trace(sensor, mapped, times[axis], gaps[axis], zero))
+        is_needed_again = any(later.signal is sensor.signal for later in mapped.sensors[place:])
+        if mapped.logger.is_disposable and not is_needed_again:
+            sensor.signal.release()
     return traces
+
+
+def _make_trace(
+    sensor: MappedSignal, mapped: _MappedLogger, time: Floats, gaps: list[health.Dropout], zero: float
+) -> Trace:
+    signal, stand = sensor.signal, mapped.logger.stand
+    timeline = mapped.timelines[signal.axis]
+    raw = signal.values if timeline.rows is None else signal.values[timeline.rows]
+    if sensor.channel == stand.firing.stated_channel and raw.size:
+        raw = with_unchanged_cells_filled(raw)
+    trace = Trace(sensor.channel, str(signal.label), sensor.to_si.si, stand, time, raw, dropouts=list(gaps))
+    trace.seams = tuple(seam + mapped.logger.shift - zero for seam in timeline.seams)
+    _keep_true_readings(trace, sensor)
+    if timeline.rows is not None and not trace.dead:
+        _note_rows_left_out(trace, sensor, timeline.rows)
+    return trace
 
 
 def _keep_true_readings(trace: Trace, sensor: MappedSignal) -> None:

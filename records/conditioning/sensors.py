@@ -27,6 +27,8 @@ class Logger:
     shift: float = 0.0
     date_bounds: tuple[float, float] | None = None
     """The earliest and the latest start of the record, in seconds since 1970, by which a calibration is chosen."""
+    is_disposable: bool = False
+    """Whether each raw signal may be let go once it is in SI, so that a large record is not held twice."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ class MappedSignal:
         """These raw numbers in SI; by default, all of the signal's."""
         raw = self.signal.values if raw is None else raw
         with np.errstate(over="ignore", invalid="ignore"):
-            values = raw * self.to_si.scale + self.to_si.shift
+            values = raw * self.to_si.scale
+            values += self.to_si.shift
             for bend in self.bends:
                 values += bend.added_slope * np.maximum(raw - bend.raw, 0.0)
         return values
