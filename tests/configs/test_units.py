@@ -4,8 +4,8 @@ import sys
 import pytest
 
 from enginelife.configs import units
-from enginelife.configs.unit_sizes import KNOWN_SIZES
 from enginelife.configs.units import quantity
+from enginelife.configs.units.sizes import KNOWN_SIZES
 from tests.support.records import PSI
 
 

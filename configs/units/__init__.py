@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
-from .unit_sizes import KNOWN_SIZES
-from .unit_spellings import common_spelling, product_spelling
+from .sizes import KNOWN_SIZES
+from .spellings import common_spelling, product_spelling
 
 ATMOSPHERE = 101325.0
 
