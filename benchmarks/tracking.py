@@ -142,7 +142,9 @@ def large_record(folder, scale):
 
 
 def _wait_for(*arguments, repeats=1):
-    environment = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
+    """As a user runs it: with no server at hand, and with Python's bytecode cached."""
+    left_out = ("PREFECT_API_URL", "PYTHONDONTWRITEBYTECODE")
+    environment = {name: value for name, value in os.environ.items() if name not in left_out}
     command = [*COMMAND, *arguments]
     return timed(lambda: subprocess.run(command, check=True, capture_output=True, env=environment), repeats)[0]
 
