@@ -31,8 +31,11 @@ class MethodCacheKeys:
     @cached_property
     def load_settings(self) -> str:
         """All that its loads depend on, beside the record."""
-        code = code_key(EXTRACTING_LOADS, type(self.method).__module__)
-        return key(self.method.name, self.method.cache_inputs().loads, code)
+        method = self.method
+        # Any method's flags may name its material, and tell how far its data reach.
+        material = (method.material.name, method.hottest_data) if method.properties else None
+        code = code_key(EXTRACTING_LOADS, type(method).__module__)
+        return key(method.name, method.cache_inputs().loads, material, code)
 
     def loads_key(self, summary: RecordSummary) -> str:
         """The name of the cached loads of one record."""

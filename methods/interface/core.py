@@ -122,8 +122,13 @@ class Method(Generic[OwnSettings]):
             flags.append(Flag("below_data", f"{coldest:.0f} K is below the data for {', '.join(too_cold)}."))
         return flags
 
+    @property
+    def hottest_data(self) -> float:
+        """The highest temperature of any property that the results rest on."""
+        return max((max(self.material.properties[name].valid) for name in self.properties), default=0.0)
+
     def _flag_far_above_data(self, temperature: float) -> list[Flag]:
-        hottest_data = max(max(self.material.properties[name].valid) for name in self.properties)
+        hottest_data = self.hottest_data
         if temperature <= max(_FAR_ABOVE_FACTOR * hottest_data, hottest_data + _FAR_ABOVE_KELVINS):
             return []
         message = (
