@@ -49,14 +49,22 @@ def has_files(folder: Path, engine: str, ignore: Iterable[str]) -> bool:
 
 def engine_folders(folder: Path) -> dict[str, str]:
     """The path of each folder in `records/`, by its name."""
-    root = folder / "records"
+    root = _records_folder(folder)
     entries = _list_folder(str(root)) if root.is_dir() else []
     return {_printable(entry.name): entry.path for entry in entries if entry.is_dir()}
 
 
+def _records_folder(folder: Path) -> Path:
+    """A share that is offline is not an empty one: it may hold new firings."""
+    root = folder / "records"
+    if root.is_symlink() and not root.exists():
+        raise ConfigError(f"{root}: is a link to {root.readlink()}, which is not there. Nothing was changed.")
+    return root
+
+
 def _walk(folder: Path, ignore: Iterable[str]) -> Iterator[tuple[str, str]]:
     """The name and the path of each file."""
-    root = folder / "records"
+    root = _records_folder(folder)
     passed_over = re.compile("|".join(f"(?:{pattern})" for pattern in ignore) or _NOTHING, re.IGNORECASE | re.DOTALL)
     pending = [_Folder(str(root), "", (os.path.realpath(root),))] if root.is_dir() else []
     while pending:

@@ -39,8 +39,12 @@ def _was_touched_within(found: Found, seconds: float) -> bool:
 
 
 def _can_be_forgotten(file: FileJob, config: FleetConfig) -> bool:
-    """Only a file that is gone, gave no samples, and was no record or is now ignored."""
+    """Only a file that is gone, gave no samples, and was no record, is now ignored, or has proved to be a folder.
+
+    A link to a folder looks like a file for as long as its share is offline.
+    """
     previous = file.previous
     if file.found is not None or previous.samples is not None:
         return False
-    return previous.no_record or config.ignores(previous.name)
+    is_folder = not previous.revisions and (config.folder / "records" / previous.name).is_dir()
+    return previous.no_record or is_folder or config.ignores(previous.name)
