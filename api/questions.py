@@ -9,7 +9,7 @@ from ..configs.errors import EnginelifeError
 from ..ledger.journal import tables_as_of
 from ..ledger.selection import select_parts
 from ..store.files import DamagedFile, write_bytes
-from ..store.inputs import changes_since
+from ..store.newer import changes_since
 from ..store.store import CUMULATIVE, Manifest, Store
 from .plain import Location, Row, names_in, plain
 
@@ -86,11 +86,14 @@ def sql(fleet: Location, query: str, *, as_of: When | None = None) -> list[Row]:
 
 def last_run(fleet: Location) -> Row:
     """The latest `run`, when it was `tracked`, what is `newer`, its `warnings`, and records `unplaced`."""
-    manifest = Store(Path(fleet)).tracked_manifest()
+    return ask(fleet, _describe_run)
+
+
+def _describe_run(store: Store, manifest: Manifest) -> Row:
     return {
         "run": manifest.run,
         "tracked": manifest.tracked,
-        "newer": changes_since(Path(fleet), manifest.inputs),
+        "newer": changes_since(store, manifest),
         "warnings": manifest.inputs["warnings"],
         "unplaced": manifest.inputs["unplaced"],
     }

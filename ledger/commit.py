@@ -69,6 +69,7 @@ def commit(run: Run, booking: Booking, work: WorkDone, prefect_run: str | None) 
         "ignore": run.fleet.config.ignored,
         "units": run.fleet.config.settings.units,
         "listing": listing_key(taken, exact=False),
+        "last_change": max((file.changed for file in taken.values()), default=0),
         "next_move": _next_move(run.fleet),
         "configuration": key(texts),
         "code_version": code_version(),

@@ -1,17 +1,14 @@
 """The user's files, seen without reading the records: what tells whether a ledger is up to date."""
 
 import hashlib
-import math
 import os
 import re
-import time
 import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..configs.errors import ConfigError
-from .code_keys import code_version
 
 # Hidden files, and what editors, browsers and Windows leave behind.
 _LITTER = re.compile(
@@ -153,17 +150,3 @@ def settings_key(folder: Path, files: Iterable[str]) -> str:
         except OSError:
             digest.update(b"missing\0")
     return digest.hexdigest()[:32]
-
-
-def changes_since(folder: Path, inputs: dict[str, Any]) -> list[str]:
-    """What is newer than the ledger that was made from `inputs`."""
-    changes = []
-    if settings_key(folder, inputs["settings_files"]) != inputs["settings"]:
-        changes.append("the configuration")
-    if listing_key(find_files(folder, inputs["ignore"]), exact=False) != inputs["listing"]:
-        changes.append("the records")
-    if time.time() >= (inputs["next_move"] or math.inf):
-        changes.append("the installations")
-    if code_version() != inputs["code_version"]:
-        changes.append("enginelife itself")
-    return changes
