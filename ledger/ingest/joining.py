@@ -50,7 +50,11 @@ def _join_on_one_stand(files: list[CatalogFile], config: FleetConfig) -> JoinedF
         if file.joins_stand is None:
             marked.append(replace(file, joined=False) if file.joined else file)
             continue
-        placement = _place(file, config.corrections.get(file.name), mains)
+        correction = config.corrections.get(file.name)
+        if correction and correction.exclude is not None:
+            marked.append(_as_unjoined(file))
+            continue
+        placement = _place(file, correction, mains)
         for main_name, source in placement.sources.items():
             sources[main_name] = _with_source(sources[main_name], source)
         has_moved = file.is_gone and file.sha256 in present_contents
@@ -91,9 +95,13 @@ def _with_source(sources: tuple[Source, ...], new: Source) -> tuple[Source, ...]
     return (*sources, new)
 
 
+def _as_unjoined(file: CatalogFile) -> CatalogFile:
+    return replace(file, summary=None, summary_key=None, summary_error=None, joined=False)
+
+
 def _mark_second_logger(file: CatalogFile, errors: list[str], has_moved: bool) -> CatalogFile:
     """A file that is not marked as joined shows as a rejected record, so that nothing is dropped in silence."""
-    file = replace(file, summary=None, summary_key=None, summary_error=None, joined=False)
+    file = _as_unjoined(file)
     if not _has_samples(file):
         return file
     if has_moved:
