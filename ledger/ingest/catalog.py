@@ -12,7 +12,7 @@ import pyarrow as pa
 from pydantic import Field, TypeAdapter
 
 from ...configs.calibration import Bend
-from ...configs.stand import CHAMBER, Stand
+from ...configs.stand import CHAMBER, Reading, Stand
 from ...records.conditioning.firings import Firing
 from ...records.flags import Flag
 from ...records.peaks import Peaks
@@ -138,6 +138,8 @@ class CatalogFile:
     """Whether it is something like a photograph, which no stand reads."""
     gone_in: int = 0
     """The run that last found the file gone."""
+    stand_when_gone: str | None = None
+    """While the file is gone: the stand by which its samples were read, as JSON."""
 
     @property
     def engine(self) -> str:
@@ -146,6 +148,13 @@ class CatalogFile:
     @property
     def is_gone(self) -> bool:
         return self.stamp is None
+
+    @property
+    def misses_new_settings(self) -> bool:
+        """Whether its stand would now read the file differently, were it there."""
+        if self.stand_when_gone is None or self.samples is None:
+            return False
+        return reading_settings(self.stand_when_gone) != reading_settings(self.stand)
 
     @property
     def sha256(self) -> str | None:
@@ -168,6 +177,11 @@ class CatalogFile:
 @lru_cache(maxsize=256)
 def stand_from(text: str) -> Stand:
     return Stand.model_validate_json(text)
+
+
+def reading_settings(stand: str | None) -> dict[str, object] | None:
+    """Those of a stand's settings that turn a file's bytes into samples."""
+    return stand_from(stand).model_dump(include=set(Reading.model_fields)) if stand else None
 
 
 @cache

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...configs.errors import RecordError
-from ...configs.stand import Reading
 from ...records import limits
 from ...records.reader import is_record, read_recording
 from ...store.code_keys import READING, code_key
@@ -15,7 +14,7 @@ from ...store.inputs import Found
 from ...store.keys import file_hash, key
 from ...store.samples import save_recording
 from ...store.store import SAMPLES, Store
-from .catalog import UNOPENED, CatalogFile, Revision, Span, stand_from
+from .catalog import UNOPENED, CatalogFile, Revision, Span, reading_settings, stand_from
 
 LOST = "its file is gone, and its stored samples are lost or damaged. Put the file back, or book it like another."
 _UNMATCHED = "no stand reads it. Add a stand whose `files` matches it, or list it under `ignore` if it is no record."
@@ -62,7 +61,9 @@ def read_file(job: FileJob, context: IngestContext) -> FileReading:
         return FileReading(file)
     samples_lost = file.samples is not None and not context.store.path(SAMPLES, file.samples).exists()
     if job.found is None:
+        file = replace(file, stand_when_gone=file.stand_when_gone or job.previous.stand)
         return FileReading(_mark_gone(file, samples_lost, context.run))
+    file = replace(file, stand_when_gone=None)
     read_key = _read_key(job.stand)
     still_valid = not samples_lost and file.read_key == read_key and file.read_error != LOST
     if still_valid and file.stamp == job.found.stamp and not context.reread:
@@ -77,8 +78,7 @@ def read_file(job: FileJob, context: IngestContext) -> FileReading:
 @lru_cache(maxsize=256)
 def _read_key(stand: str | None) -> str:
     """A hash of all that turns a file's bytes into samples."""
-    settings = stand_from(stand).model_dump(include=set(Reading.model_fields)) if stand else None
-    return key(settings, code_key(READING))
+    return key(reading_settings(stand), code_key(READING))
 
 
 def _mark_gone(file: CatalogFile, samples_lost: bool, run: int) -> CatalogFile:

@@ -146,6 +146,9 @@ def _flags_of_file(file: CatalogFile) -> list[Flag]:
         flags.append(Flag("earlier_reading", "What was last read of this record stays booked.", "warning"))
     if file.is_gone:
         flags.append(Flag("file_missing", "The file is gone; its stored samples stay booked.", "warning"))
+    if file.misses_new_settings:
+        message = "Its stand's time or layout has changed since the file went, and cannot be applied. Check its date."
+        flags.append(Flag("read_as_before", message, "warning"))
     if len(file.revisions) > 1:
         flags.append(Flag("revised", f"The file has changed; this is its revision {len(file.revisions)}."))
     for source in file.joined_sources:
