@@ -149,13 +149,22 @@ def _is_as_settled(store: Store, previous: Manifest, settled: Settled) -> bool:
     inputs, folder = previous.inputs, store.folder
     return (
         time.time() < (inputs["next_move"] or math.inf)
-        and report_path(folder).exists()
+        and _is_report_whole(folder, settled.moment_ns)
         and not has_folder_changed(folder, settled.moment_ns)
         and inputs["settings"] == settings_key(folder, inputs["settings_files"])
         and inputs["code_version"] == code_version()
         and settled.listing == key(listings_by_engine(files_by_engine(find_files(folder, inputs["ignore"]))))
         and settled.holds(store)
     )
+
+
+def _is_report_whole(folder: Path, moment_ns: int) -> bool:
+    """A page that is deleted shows in the time of its folder."""
+    index = report_path(folder)
+    if not index.exists():
+        return False
+    folders = [index.parent, *filter(Path.is_dir, index.parent.iterdir())]
+    return all(pages.stat().st_mtime_ns < moment_ns for pages in folders)
 
 
 def tables_as_of(store: Store, manifest: Manifest, when: int | datetime) -> dict[str, str]:

@@ -40,14 +40,17 @@ class Page(NamedTuple):
     render: Callable[[], str]
 
 
-def write_reports(booking: Booking, spread: Spread) -> list[str]:
-    """Of the run that has just been committed. Returns the pages that were written, beside the fleet's own."""
+def write_reports(booking: Booking, spread: Spread, anew: bool) -> list[str]:
+    """Of the run that has just been committed. Returns the pages that were written, beside the fleet's own.
+
+    With `anew`, even the pages that should be up to date are written.
+    """
     store = booking.reconciler.catalogs.store
     manifest, index = store.manifest(), report_path(store.folder)
     view = View(store, manifest)
     # First, so that no fault in another page can leave an old verdict standing.
     write_bytes(index, fleet_page.fleet(view).encode(), durable=False)
-    site = _Site(index.parent, booking, view, page_view=View(store, manifest))
+    site = _Site(index.parent, booking, view, page_view=View(store, manifest), anew=anew)
     return site.write(spread)
 
 
@@ -58,13 +61,14 @@ class _Site:
     view: View
     page_view: View
     """For the pages, which may be rendered in other processes. It holds no table that would have to be sent there."""
+    anew: bool
     record_keys: dict[str, dict[str, str]] = field(default_factory=dict)
     """By engine, for those that are taken up."""
 
     def write(self, spread: Spread) -> list[str]:
         summaries = read_engine_summaries(self.view.store, self.view.manifest.tables)
         records = {engine: summary.records for engine, summary in summaries.items() if summary.records}
-        old_keys, keys = _take_keys(self.folder / _PAGE_KEYS), self._page_keys(list(records))
+        old_keys, keys = self._take_keys(self.folder / _PAGE_KEYS), self._page_keys(list(records))
         present = {kind: self._pages_in(kind) for kind in ("engines", "parts", "records")}
         # Some record's page is gone or astray, and only a look at every engine can tell which.
         is_whole = old_keys.get(_RECORD_COUNT) == str(len(present["records"]))
@@ -110,7 +114,7 @@ class _Site:
             yield Page(page_of("parts", serial), partial(part_page.part, self.page_view, serial, "../"))
 
     def _record_pages(self, engine: str, rows: list[Row], present: set[str]) -> Iterator[Page]:
-        old_keys, keys = _take_keys(self._record_keys_file(engine)), self.record_keys.setdefault(engine, {})
+        old_keys, keys = self._take_keys(self._record_keys_file(engine)), self.record_keys.setdefault(engine, {})
         uses, cycles = self._uses_of_records(engine), self._cycles_of_records(engine)
         no_cycles = TABLES["cycles"].of_rows([])
         for disposition, row in zip(self.booking.reconciler.records_of(engine).dispositions, rows, strict=True):
@@ -138,6 +142,14 @@ class _Site:
         serials = self.booking.reconciler.fleet.parts_on.get(engine, ())
         of_parts = [self.view.of_owner("cycles", owner("part", serial)) for serial in serials]
         return group_by(pa.concat_tables(of_parts), "record") if of_parts else {}
+
+    def _take_keys(self, file: Path) -> dict[str, str]:
+        """The list is gone while pages are being written, so that a run cut short cannot leave a wrong one."""
+        with suppress(OSError, ValueError, TypeError):
+            content = file.read_bytes()
+            file.unlink()
+            return {} if self.anew else dict(json.loads(content))
+        return {}
 
     def _record_keys_file(self, engine: str) -> Path:
         return self.folder / _RECORD_KEYS.format(page_of("engines", engine).removesuffix(".html"))
@@ -172,12 +184,3 @@ def _counted(path: str) -> str:
     if not path.startswith("assets/"):
         progress.advance(_PAGES)
     return path
-
-
-def _take_keys(file: Path) -> dict[str, str]:
-    """The list is gone while pages are being written, so that a run cut short cannot leave a wrong one."""
-    with suppress(OSError, ValueError, TypeError):
-        content = file.read_bytes()
-        file.unlink()
-        return dict(json.loads(content))
-    return {}

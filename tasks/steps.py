@@ -103,5 +103,6 @@ def report(name: str, run: Run, booking: Booking, work: WorkDone, worker: Worker
         for message in summary.messages()[:_MOST_LOGGED_MESSAGES]:
             log.warning("%s", message)
         log.info("%s", summary.headline())
-    log.info("Wrote %d page(s) beside %s", len(write_reports(booking, worker.spread)), summary.report)
+    pages = write_reports(booking, worker.spread, anew=run.reread)
+    log.info("Wrote %d page(s) beside %s", len(pages), summary.report)
     return summary

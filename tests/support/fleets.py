@@ -83,7 +83,7 @@ class InlineRunner:
     def report(self, run, booking, work):
         summary = commit(run, booking, work, None)
         if self.with_pages:
-            self.pages_written = write_reports(booking, self.spread)
+            self.pages_written = write_reports(booking, self.spread, anew=run.reread)
         return summary
 
 
