@@ -14,9 +14,9 @@ import numpy as np
 from enginelife.models.laws.curves import ROOM_TEMPERATURE, ByTemperature
 from enginelife.models.laws.norton import NortonTable
 from enginelife.models.laws.solids import PlasticCreepSolid
-from enginelife.models.structures.section_drive import Drive
-from enginelife.models.structures.section_mesh import ELEMENT_POINTS, ChannelGeometry, SectionMesh
-from enginelife.models.structures.section_solver import SectionModel
+from enginelife.models.structures.section.drive import Drive
+from enginelife.models.structures.section.mesh import ELEMENT_POINTS, ChannelGeometry, SectionMesh
+from enginelife.models.structures.section.solver import SectionModel
 
 
 class Metal(NamedTuple):

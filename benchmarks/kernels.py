@@ -11,7 +11,7 @@ from enginelife import api
 from enginelife.ledger.forecast.forecaster import Forecaster
 from enginelife.ledger.forecast.scatter import draw
 from enginelife.models.numerics import rainflow as ours
-from enginelife.models.structures.section_mesh import SectionMesh
+from enginelife.models.structures.section.mesh import SectionMesh
 
 
 def rainflow(_folder, _scale):

@@ -12,12 +12,13 @@ from generate import HERE, renewed
 from enginelife import api
 from enginelife.api.cases import as_row
 from enginelife.configs.material import find_material, load_material
-from enginelife.methods.continuum_damage.burn import SectionBurn, build_burn_cycle
-from enginelife.methods.continuum_damage.section import ChannelSection
+from enginelife.methods.continuum_damage.materials import build_solid
 from enginelife.methods.continuum_damage.settings import SectionSettings
+from enginelife.methods.inputs.section.burn import SectionBurn, build_burn_cycle
+from enginelife.methods.inputs.section.channel import ChannelSection, Metal
 from enginelife.methods.interface.core import Context
 from enginelife.models.structures.ligament_strength import limit_pressure
-from enginelife.models.structures.section_solver import NotConverged
+from enginelife.models.structures.section.solver import NotConverged
 from enginelife.studies.cases import assess_table
 
 CASES = HERE.parent / "tests" / "data" / "cases"
@@ -177,7 +178,9 @@ def elevated_temperature():
 
 def narloy_section(unit, refinement, **sizes):
     table = {name: f"{size} {unit}" for name, size in sizes.items()} | {"closeout": "rigid", "refinement": refinement}
-    return ChannelSection(SectionSettings(**table), load_material(find_material("narloy-z", HERE)), Context(HERE, ()))
+    context = Context(HERE, (), load_material(find_material("narloy-z", HERE)))
+    narloy = Metal(context.material, build_solid(context.material, "norton"))
+    return ChannelSection(SectionSettings(**table), narloy, narloy, context)
 
 
 def section_burn(wall, pressure, kelvins, drop):

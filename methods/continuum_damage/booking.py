@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...models.structures.section_solver import GivesWay, NotConverged
+from ...models.structures.section.solver import GivesWay, NotConverged
 from ...records.flags import Flag
+from ..inputs.section.channel import gives_way_flag
+from ..inputs.section.likeness import FiringSummary
+from ..inputs.section.loads import SectionLoad
 from ..interface.strength import COLLAPSE, overload_of, usage_after_overload
 from ..interface.values import DamageStep, Usage
 from .cycling import CycledSection, LastCycle, SectionCycling
 from .life_share import LifeShares, find_life_shares
-from .loads.likeness import FiringSummary
-from .loads.section_loads import SectionLoad
-from .section import gives_way_flag
 from .settings import FEWEST_COMPUTED_CYCLES, ContinuumSettings
 
 NOT_CONVERGED = "not_converged"

@@ -11,17 +11,17 @@ from ...models.laws.continuum_damage import (
     loop_of_two_cycles,
 )
 from ...records.flags import Flag
+from ..inputs.section.burn import SectionBurn, build_burn_cycle
+from ..inputs.section.channel import critical_in_rib_flag
+from ..inputs.section.charts import section_charts
 from ..inputs.solver_history.reading import PointFile, read_points
 from ..interface.assessment import Assessment, CaseLife, Result
 from ..interface.charts import Chart, Series
 from ..interface.strength import OVERLOAD, StrengthCheck, strength_not_checked
-from .burn import SectionBurn, build_burn_cycle
 from .cycling import SectionCycling
 from .damage_life import DamageLife, Overload
 from .materials import DamageLaws
 from .method import ContinuumDamage
-from .section import critical_in_rib_flag
-from .section_charts import section_charts
 from .section_life import find_section_life
 
 _ULTIMATE = "ultimate_strength"

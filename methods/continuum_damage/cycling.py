@@ -19,12 +19,12 @@ from ...models.laws.continuum_damage import (
 )
 from ...models.laws.viscoplasticity import invariants
 from ...models.numerics.arrays import Floats
-from ...models.structures.section_drive import Drive
-from ...models.structures.section_solver import Response, SectionState
+from ...models.structures.section.drive import Drive
+from ...models.structures.section.solver import Response, SectionState
+from ..inputs.section.channel import ChannelSection
 from ..interface.strength import StrengthCheck
 from .damage_life import first_failing_cycle
 from .materials import DamageLaws
-from .section import ChannelSection
 
 # The work of computed cycles, as its progress is shown.
 RAMPS = "Finite elements: load steps"

@@ -8,18 +8,18 @@ import numpy as np
 from ...configs import units
 from ...records.record import Record
 from ..inputs import cooled_wall, wall_estimate, wall_roles
+from ..inputs.section.channel import ChannelSection, Metal
+from ..inputs.section.loads import SectionLoad, extract_section_load
+from ..inputs.section.severity import find_severest, find_severest_on_rib
 from ..interface.core import CacheInputs, Context, FleetMethod
 from ..interface.optional import Costly, HasDimensions, OwnRemainingLife, OwnSeverestLoads
 from ..interface.strength import StrengthCheck
 from ..interface.values import DamageStep, ExtractedLoad, RemainingLife, Usage
 from .booking import ContinuumState, SectionBooking
 from .cycling import SectionCycling
-from .loads.section_loads import SectionLoad, extract_section_load
-from .loads.severity import find_severest, find_severest_on_rib
-from .materials import DAMAGE_PROPERTIES, build_damage_laws, solid_properties
+from .materials import DAMAGE_PROPERTIES, build_damage_laws, build_solid, solid_properties
 from .remaining import count_missions
-from .section import ChannelSection
-from .settings import ContinuumPrior, ContinuumSettings
+from .settings import ContinuumPrior, ContinuumSettings, SectionSettings
 
 
 class ContinuumDamage(
@@ -41,19 +41,32 @@ class ContinuumDamage(
         self.use_properties(*DAMAGE_PROPERTIES)
         self.laws = build_damage_laws(self.material, context)
         self.reference_point = settings.reference_point or context.reference_point
+        self._section = None
         if settings.section or context.in_fleet:
-            self.use_properties(*solid_properties(self.material, self.section.settings.law))
-            if self.section.settings.closeout_material:
-                self.other_materials.append(self.section.closeout)
+            self.use_properties(*solid_properties(self.material, self._section_settings.law))
+            self._section = self._build_section()
         if self.reference_point:
             self.material.choose(wall_estimate.THERMAL_PROPERTIES, "a reference point")
 
-    @cached_property
-    def section(self) -> ChannelSection:
+    @property
+    def _section_settings(self) -> SectionSettings:
         if self.settings.section is None:
             cause = "needs a [section] table with the channel's dimensions, or in a case a history"
             raise self.context.config_error(cause)
-        return ChannelSection(self.settings.section, self.material, self.context)
+        return self.settings.section
+
+    def _build_section(self) -> ChannelSection:
+        settings = self._section_settings
+        liner = closeout = Metal(self.material, build_solid(self.material, settings.law))
+        if settings.closeout_material:
+            material = self.load_other_material(settings.closeout_material, "section", "closeout_material")
+            closeout = Metal(material, build_solid(material, law=None))
+        return ChannelSection(settings, liner, closeout, self.context)
+
+    @property
+    def section(self) -> ChannelSection:
+        """A case that brings another solver's history has none."""
+        return self._section or self._build_section()
 
     @cached_property
     def _booking(self) -> SectionBooking:

@@ -5,13 +5,13 @@ from dataclasses import replace
 from itertools import count
 
 from ...records.flags import Flag
+from ..inputs.section.channel import critical_in_rib_flag
+from ..inputs.section.loads import SectionLoad
 from ..interface.strength import COLLAPSE
 from ..interface.values import RemainingLife
 from .booking import NOT_CONVERGED, ContinuumState, SectionBooking
 from .cycling import LastCycle, join_cycles
 from .damage_life import first_failing_cycle
-from .loads.section_loads import SectionLoad
-from .section import critical_in_rib_flag
 
 # A mission of several firings is booked at least this many times before it is extended, and right to the end of a life
 # that has no more than this many firings to go. Both are judgements, which weigh the time that a firing takes.

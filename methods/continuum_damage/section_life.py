@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from ...configs import progress
 from ...models.laws.continuum_damage import PointDamage
-from ...models.structures.section_drive import Drive
-from ...models.structures.section_solver import GivesWay, NotConverged, Response
+from ...models.structures.section.drive import Drive
+from ...models.structures.section.solver import GivesWay, NotConverged, Response
 from ...records.flags import Flag
+from ..inputs.section.channel import gives_way_flag
 from ..interface.strength import COLLAPSE, StrengthCheck
 from .cycling import RAMPS, CycledSection, SectionCycling
 from .damage_life import DamageLife, Overload, first_failing_cycle
-from .section import gives_way_flag
 
 
 class SectionLife(NamedTuple):

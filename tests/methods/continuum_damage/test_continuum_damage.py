@@ -5,7 +5,7 @@ import pytest
 
 from enginelife import api
 from enginelife.configs.errors import ConfigError
-from enginelife.models.structures.section_solver import SectionModel
+from enginelife.models.structures.section.solver import SectionModel
 from tests.support.fleets import PART, STAND, column, flag_codes, parts, quick_track, tracked
 from tests.support.places import CHECKOUT
 from tests.support.records import burn, write
@@ -83,7 +83,7 @@ def test_a_wall_that_gives_way_has_expired(tmp_path):
 
 
 def test_a_firing_that_does_not_converge_makes_the_part_incomplete(tmp_path, monkeypatch):
-    monkeypatch.setattr("enginelife.models.structures.section_solver._MOST_STEPS", 3)
+    monkeypatch.setattr("enginelife.models.structures.section.solver._MOST_STEPS", 3)
     found = tracked(tmp_path, FLEET, {"E1/run1.csv": burn(**GENTLE)})["P1"]
     assert found["status"] == "incomplete" and "not_converged" in flag_codes(tmp_path)
 

@@ -5,9 +5,9 @@ import pytest
 
 from enginelife import api
 from enginelife.configs.material import find_material, load_material
-from enginelife.methods.continuum_damage.loads.severity import find_severest
 from enginelife.methods.continuum_damage.materials import build_solid
 from enginelife.methods.continuum_damage.method import ContinuumDamage
+from enginelife.methods.inputs.section.severity import find_severest
 from enginelife.methods.interface.core import Context
 from enginelife.methods.interface.forecasting import apply_loads, find_worst_load
 from tests.support.places import CHECKOUT

@@ -5,10 +5,10 @@ from benchmarks import calculix_peer
 from enginelife.models.laws.curves import ROOM_TEMPERATURE, ByTemperature
 from enginelife.models.laws.norton import NortonTable
 from enginelife.models.laws.solids import PlasticCreepSolid
-from enginelife.models.structures.section_conduction import Conductivities, Fluid, steady_temperatures, wall_fields
-from enginelife.models.structures.section_drive import Drive
-from enginelife.models.structures.section_mesh import ChannelGeometry, SectionMesh
-from enginelife.models.structures.section_solver import NotConverged, SectionModel
+from enginelife.models.structures.section.conduction import Conductivities, Fluid, steady_temperatures, wall_fields
+from enginelife.models.structures.section.drive import Drive
+from enginelife.models.structures.section.mesh import ChannelGeometry, SectionMesh
+from enginelife.models.structures.section.solver import NotConverged, SectionModel
 
 MESH = SectionMesh(ChannelGeometry(1.6e-3, 0.9e-3, 1.2e-3, 2.5e-3, 2e-3), 1)
 

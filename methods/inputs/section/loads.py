@@ -9,8 +9,8 @@ from ....models.numerics import downsampling
 from ....models.numerics.arrays import Floats, Indices
 from ....records.conditioning.firings import Firing
 from ....records.flags import Flag
-from ...inputs.cooled_wall import WallHistory
 from ...interface.values import ExtractedLoad
+from ..cooled_wall import WallHistory
 from .likeness import FiringSummary, SignalFigures
 
 # All of these figures are judgements.

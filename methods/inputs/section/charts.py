@@ -5,11 +5,11 @@ The section is drawn on its side: its y runs along the chart's x.
 
 import numpy as np
 
-from ...models.numerics.arrays import Floats
-from ...models.structures.section_mesh import SectionMesh
-from ...models.structures.section_solver import Response
-from ..interface.charts import Cells, Chart, Series
-from .section import ChannelSection
+from ....models.numerics.arrays import Floats
+from ....models.structures.section.mesh import SectionMesh
+from ....models.structures.section.solver import Response
+from ...interface.charts import Cells, Chart, Series
+from .channel import ChannelSection
 
 _AXES = ("from_the_hot_face_m", "from_mid-channel_m")
 _CYCLE_NAMES = ("first cycle", "second cycle", "last cycle computed")

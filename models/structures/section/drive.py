@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..laws.curves import ROOM_TEMPERATURE
-from ..numerics.arrays import Floats
+from ...laws.curves import ROOM_TEMPERATURE
+from ...numerics.arrays import Floats
 
 
 class Loading(NamedTuple):

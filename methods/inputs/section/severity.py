@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....models.numerics.arrays import Floats
-from .section_loads import SectionLoad
+from .loads import SectionLoad
 
 # By judgement, this many firings can all be tried.
 _MOST_CANDIDATES = 8

@@ -1,6 +1,6 @@
 """A section's response to a drive, by Newton's method in time steps of its own choosing.
 
-`section_equations.py` states the mechanical assumptions. The limits and factors below are judgements.
+`equations.py` states the mechanical assumptions. The limits and factors below are judgements.
 """
 
 from collections.abc import Callable
@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from ..laws.solids import Solid
-from ..laws.viscoplasticity import NORMAL, XX, PointState, PointUpdate
-from ..numerics.arrays import Floats
-from .section_drive import Drive, Loading, Ramp
-from .section_equations import SectionEquations
-from .section_mesh import SectionMesh
+from ...laws.solids import Solid
+from ...laws.viscoplasticity import NORMAL, XX, PointState, PointUpdate
+from ...numerics.arrays import Floats
+from .drive import Drive, Loading, Ramp
+from .equations import SectionEquations
+from .mesh import SectionMesh
 
 # Forces are in balance to within this stress, in pascals, on the thickness of the ligament.
 _BALANCE = 2e3

@@ -14,9 +14,9 @@ from scipy import sparse
 from scipy.linalg import lapack
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ..laws.viscoplasticity import COMPONENTS, XX, XY, YY, ZZ
-from ..numerics.arrays import Floats, Indices
-from .section_mesh import ELEMENT_NODES, ELEMENT_POINTS, Face, SectionMesh
+from ...laws.viscoplasticity import COMPONENTS, XX, XY, YY, ZZ
+from ...numerics.arrays import Floats, Indices
+from .mesh import ELEMENT_NODES, ELEMENT_POINTS, Face, SectionMesh
 
 _UNIFORM_UNKNOWNS = 2
 # An element's unknowns, in order.

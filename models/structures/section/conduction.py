@@ -11,8 +11,8 @@ import skfem
 from scipy import sparse
 from skfem.helpers import dot, grad
 
-from ..numerics.arrays import Floats, Mask
-from .section_mesh import FULL_ORDER, SectionMesh
+from ...numerics.arrays import Floats, Mask
+from .mesh import FULL_ORDER, SectionMesh
 
 # Conductivity is updated until no node changes by this many kelvins, far below what a material's data can tell.
 _SETTLED = 1e-4

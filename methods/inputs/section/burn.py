@@ -5,12 +5,12 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ...configs import units
-from ...configs.schema import Duration, Film, Pressure, Settings, Temperature, config_error, measured, written
-from ...models.numerics.arrays import Floats
-from ...models.structures.section_conduction import Conductivities, Fluid, steady_temperatures
-from ...models.structures.section_drive import Drive, from_rest_to_rest
-from .section import PAUSE, ChannelSection
+from ....configs import units
+from ....configs.schema import Duration, Film, Pressure, Settings, Temperature, config_error, measured, written
+from ....models.numerics.arrays import Floats
+from ....models.structures.section.conduction import Conductivities, Fluid, steady_temperatures
+from ....models.structures.section.drive import Drive, from_rest_to_rest
+from .channel import PAUSE, ChannelSection
 
 # A burn gives exactly one of these sets of keys.
 _HEATINGS = (

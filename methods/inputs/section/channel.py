@@ -1,20 +1,22 @@
 """A design's cooling channel as a finite-element section."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from ...configs.material import Material, find_material, load_material
-from ...models.numerics.arrays import Indices
-from ...models.structures.ligament_strength import limit_pressure
-from ...models.structures.section_conduction import wall_fields
-from ...models.structures.section_drive import Drive, from_rest_to_rest
-from ...models.structures.section_mesh import ChannelGeometry, SectionMesh
-from ...models.structures.section_solver import GivesWay, SectionModel
-from ...records.flags import Flag
-from ..interface.core import Context
-from ..interface.strength import StrengthCheck
-from .loads.section_loads import SectionLoad
-from .materials import build_solid
-from .settings import SectionSettings
+from ....configs.material import Material
+from ....models.laws.solids import Solid
+from ....models.numerics.arrays import Indices
+from ....models.structures.ligament_strength import limit_pressure
+from ....models.structures.section.conduction import wall_fields
+from ....models.structures.section.drive import Drive, from_rest_to_rest
+from ....models.structures.section.mesh import ChannelGeometry, SectionMesh
+from ....models.structures.section.solver import GivesWay, SectionModel
+from ....records.flags import Flag
+from ...interface.core import Context
+from ...interface.strength import StrengthCheck
+from .loads import SectionLoad
+from .settings import ChannelSettings
 
 # Seconds in which the wall goes from rest to the start of a firing, and from its end back to rest. This is a judgement.
 PAUSE = 10.0
@@ -36,32 +38,26 @@ def critical_in_rib_flag() -> Flag:
     return Flag("critical_in_rib", message, "warning")
 
 
+class Metal(NamedTuple):
+    """A material, and the law by which a method lets it deform."""
+
+    material: Material
+    solid: Solid[Any]
+
+
 class ChannelSection:
     """`liner` and `closeout` are the two materials, and `judged` the points of the liner at which damage is booked."""
 
-    def __init__(self, settings: SectionSettings, liner: Material, context: Context) -> None:
-        self.settings, self.context, self.liner = settings, context, liner
-        self.closeout = self._load_closeout_material()
+    def __init__(self, settings: ChannelSettings, liner: Metal, closeout: Metal, context: Context) -> None:
+        self.settings, self.context = settings, context
+        self.liner, self.closeout = liner.material, closeout.material
         self.mesh = SectionMesh(self._checked_geometry(), settings.refinement)
-        closeout_law = None if settings.closeout_material else settings.law
-        self._liner_solid = build_solid(liner, settings.law)
+        self._liner_solid = liner.solid
         self.model = SectionModel(
-            self.mesh,
-            self._liner_solid,
-            build_solid(self.closeout, closeout_law),
-            radius=settings.radius or 0.0,
-            rigid=settings.closeout == "rigid",
+            self.mesh, liner.solid, closeout.solid, radius=settings.radius or 0.0, rigid=settings.closeout == "rigid"
         )
         self.wall_fields = np.array([self.mesh.at_points(field) for field in wall_fields(self.mesh)])
         self.judged = self._points_clear_of_corners()
-
-    def _load_closeout_material(self) -> Material:
-        if self.settings.closeout_material is None:
-            return self.liner
-        try:
-            return load_material(find_material(self.settings.closeout_material, self.context.file.parent))
-        except ValueError as error:
-            raise self.context.config_error(str(error), "section", "closeout_material") from None
 
     def _checked_geometry(self) -> ChannelGeometry:
         sizes = ChannelGeometry(**{name: getattr(self.settings, name) for name in ChannelGeometry._fields})

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import skfem
 
-from ..numerics.arrays import Floats, Indices, Mask
+from ...numerics.arrays import Floats, Indices, Mask
 
 ELEMENT_NODES = 8
 ELEMENT_POINTS = 4

@@ -1,1 +1,0 @@
-"""Firings as loads on a section: how they are thinned, compared and ranked."""

@@ -1,0 +1,1 @@
+"""Finite elements of half a cooling channel."""
