@@ -18,6 +18,7 @@ from .property_reading import to_property
 from .schema import check, config_error, parse_toml, read_text
 
 SHIPPED = Path(__file__).parent / "materials"
+MELTING_POINT = "melting_point"
 # A longer name is not looked up as a file: most file systems stop at 255 characters, and raise an error beyond.
 _LONGEST_PATH = 250
 
@@ -84,6 +85,10 @@ class Material:
                 if name in properties:
                     properties[name] = _scale_life(properties[name], scaling, factor)
         return replace(self, properties=properties)
+
+    @property
+    def melting_point(self) -> float | None:
+        return float(self.properties[MELTING_POINT]["value"][0]) if MELTING_POINT in self.properties else None
 
     def by_temperature(self, name: str, column: str = "value") -> ByTemperature:
         return ByTemperature(self.properties[name]["temperature"], self.properties[name][column])

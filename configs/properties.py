@@ -35,6 +35,11 @@ class Shape:
     is_power_law: bool = False
     """Whether it is a power of stress, whose `tested` is then a span of stresses."""
 
+    @property
+    def is_constant(self) -> bool:
+        """Whether it is one figure, which depends on nothing."""
+        return list(self.columns) == ["value"]
+
 
 def _by_temperature(kind: units.Kind, lowest: float, highest: float, ceiling: float = np.inf) -> Shape:
     return Shape({"temperature": TEMPERATURE, "value": kind}, plausible=(lowest, highest), ceiling=ceiling)
@@ -72,6 +77,7 @@ SHAPES = {
     "conductivity": _by_temperature(units.CONDUCTIVITY, 1, 2000),
     "specific_heat": _by_temperature(units.SPECIFIC_HEAT, 5, 5000),
     "density": _by_temperature(units.DENSITY, 500, 25000),
+    "melting_point": Shape({"value": TEMPERATURE}, plausible=(500, 4000)),
     "norton": Shape(
         {"temperature": TEMPERATURE, "exponent": RATIO, "coefficient": units.FREQUENCY},
         law_units=("stress_unit",),
@@ -138,7 +144,7 @@ class PropertyEntry(Settings):
     assumed: bool = False
     """Whether the figures are an assumption. Every result that rests on them is flagged."""
     valid: tuple[Temperature, Temperature] | None = None
-    """Lowest and highest temperature of the data. Needed unless the rows have temperatures."""
+    """Lowest and highest temperature of the data. Needed unless the rows have them, or it is a melting point."""
     tested: tuple[str | Number, str | Number] | None = None
     """Span of the tests: lives for a life or master curve, stresses for a power law. Use outside it is flagged."""
     value: str | Number | None = None

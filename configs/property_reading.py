@@ -25,7 +25,7 @@ def to_property(shape: Shape, entry: PropertyEntry) -> Property:
     if entry.valid and entry.valid[0] > entry.valid[1]:
         raise ValueError("valid must run from the lowest temperature to the highest")
     columns = _read_table(entry, shape) if entry.value is None else _read_single_value(entry, shape)
-    valid = _valid_temperatures(entry, columns)
+    valid = (0.0, columns["value"][0]) if shape.is_constant else _valid_temperatures(entry, columns)
     if "temperature" in shape.columns and "temperature" not in columns:
         row_count = len(next(iter(columns.values())))
         columns = {"temperature": (valid[0],) * row_count, **columns}

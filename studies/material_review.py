@@ -98,7 +98,7 @@ def property_charts(material: Material) -> list[Chart]:
             charts.append(_master_curve_chart(material, name))
         elif SHAPES[name].trend:
             charts.append(_curve_family_chart(material, name))
-        else:
+        elif not SHAPES[name].is_constant:
             charts += [_temperature_chart(material, name, column) for column in list(data.columns)[1:]]
     return charts
 

@@ -11,7 +11,7 @@ from pydantic import Field
 from ...configs import units
 from ...configs.design import ReferencePoint
 from ...configs.errors import ConfigError, closest
-from ...configs.material import Material, find_material, load_material
+from ...configs.material import MELTING_POINT, Material, find_material, load_material
 from ...configs.schema import Settings, Text, check, config_error
 from ...records.conditioning.firings import Firing
 from ...records.flags import Flag
@@ -125,7 +125,8 @@ class Method(Generic[OwnSettings]):
     @property
     def hottest_data(self) -> float:
         """The highest temperature of any property that the results rest on."""
-        return max((max(self.material.properties[name].valid) for name in self.properties), default=0.0)
+        measured = [self.material.properties[name] for name in self.properties if name != MELTING_POINT]
+        return max((max(data.valid) for data in measured), default=0.0)
 
     def _flag_far_above_data(self, temperature: float) -> list[Flag]:
         hottest_data = self.hottest_data

@@ -19,6 +19,7 @@ _LEAST_STRESS = 1.0
 _LEAST_DEGREES = 1.0
 # The bound on ln μ, which keeps a rate within floating point.
 _MOST_LOG_FLUCTUATION = 100.0
+_CUSTOMARY_CONSTANT, _HOUR = 20, 3600
 
 
 def log_time(law: Law, parameter: Floats, temperature: Floats, c: float) -> Floats:
@@ -103,3 +104,13 @@ def fluctuation_factor(sensitivity: ArrayLike, deviation: float) -> Floats:
     distributed temperature, over whose spread β is constant. This is eq. 2.32, which is misprinted as exp(−βτ²/2).
     """
     return np.asarray(np.exp(np.minimum((np.asarray(sensitivity) * deviation) ** 2 / 2, _MOST_LOG_FLUCTUATION)))
+
+
+def log_time_at_other_temperature(log_seconds: Floats, tested: Floats | float, wanted: Floats | float) -> Floats:
+    """The ln of a time of creep at a `wanted` temperature, from that under the same stress at a `tested` one.
+
+    It keeps Larson and Miller's parameter T·(20 + log₁₀ t), with T in kelvins and t in hours. Their constant of 20 is
+    the customary one for an alloy whose own is not known, so the result is an estimate.
+    """
+    log_constant = _CUSTOMARY_CONSTANT * np.log(10) - np.log(_HOUR)
+    return np.asarray(tested / wanted * (log_seconds + log_constant) - log_constant)

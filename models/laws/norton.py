@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.arrays import Floats
+from .master_curve import log_time_at_other_temperature
 
 # The law of relaxation divides by r − 1. Held above this, it tends to the exponential decay of r = 1.
 _LEAST_EXCESS_EXPONENT = 1e-9
@@ -52,6 +53,18 @@ class NortonTable:
     exponent: Floats
     log_coefficient: Floats
     """ln B, for a rate per second and a stress in pascals."""
+
+    def extended_to(self, temperatures: Floats) -> "NortonTable":
+        """With a row at each of these temperatures that lies beyond the table, from its nearest row.
+
+        The time to a unit of strain, 1/rate, is moved by Larson and Miller's parameter. That keeps a power law.
+        """
+        coldest, hottest = self.temperature[[0, -1]]
+        wanted = np.union1d(self.temperature, temperatures[(temperatures < coldest) | (temperatures > hottest)])
+        tested = np.clip(wanted, coldest, hottest)
+        exponent = np.interp(tested, self.temperature, self.exponent) * tested / wanted
+        log_time = -np.interp(tested, self.temperature, self.log_coefficient)
+        return NortonTable(wanted, np.maximum(exponent, 1.0), -log_time_at_other_temperature(log_time, tested, wanted))
 
     def candidates(self, temperature: Floats) -> NortonConstants:
         """Every law that can be the fastest at or below each temperature, in one row for each temperature.

@@ -6,6 +6,9 @@ from ..numerics.arrays import Floats
 
 _ELASTIC_SLOPE = 0.12
 _INELASTIC_SLOPE = 0.6
+_STRENGTH_FACTOR = 3.5
+# n′ of the cyclic stress-strain curve that the two slopes imply.
+CYCLIC_EXPONENT = _ELASTIC_SLOPE / _INELASTIC_SLOPE
 # Newton's method converges quadratically, and starts from the life by the larger term alone, which is close.
 _NEWTON_STEPS = 8
 # Keeps the life at a tiny strain range finite.
@@ -25,7 +28,7 @@ def cycles_to_failure(
     The mechanical strain range Δε and the reduction of area RA are ratios; the ultimate strength UTS and the modulus
     E are in pascals. Valid for Δε > 0 and 0 < RA < 1. The law is empirical, and knows nothing of creep.
     """
-    elastic_coefficient = 3.5 * ultimate_strength / modulus
+    elastic_coefficient = _STRENGTH_FACTOR * ultimate_strength / modulus
     inelastic_coefficient = ductility(reduction_of_area) ** 0.6
     log_life = np.maximum(
         np.log(elastic_coefficient / strain_range) / _ELASTIC_SLOPE,
@@ -39,3 +42,12 @@ def cycles_to_failure(
         steepness = _ELASTIC_SLOPE * elastic + _INELASTIC_SLOPE * inelastic
         log_life = log_life + np.log(total / strain_range) * total / steepness
     return np.asarray(np.exp(np.minimum(log_life, _LONGEST_LOG_LIFE)))
+
+
+def cyclic_coefficient(ultimate_strength: Floats, reduction_of_area: Floats) -> Floats:
+    """K′ = 1.75·UTS·(2/D^0.6)^0.2, in pascals, of the curve σa = K′·εa^0.2 of stress against plastic strain amplitude.
+
+    It follows from eq. 9 by taking N out of its two terms: Δσ = 3.5·UTS·N^−0.12 and Δεp = D^0.6·N^−0.6.
+    """
+    amplitude_in_one_cycle = ductility(reduction_of_area) ** 0.6 / 2
+    return np.asarray(_STRENGTH_FACTOR * ultimate_strength / 2 / amplitude_in_one_cycle**CYCLIC_EXPONENT)
