@@ -16,7 +16,7 @@ from ...records.flags import Flag
 from ..interface.assessment import Assessment, CaseLife, Result
 from ..interface.charts import Chart, Series
 from ..interface.values import RemainingLife
-from .flags import DamageFlags, check_strength, flag_above_creep_data
+from .flags import DamageFlags, check_strength, flag_creep_data
 from .loads import LigamentLoad, build_load, prepare_loading
 from .material import ELASTIC_PROPERTIES
 from .method import Ligament
@@ -74,7 +74,7 @@ def assess(method: Ligament, firings: LikeFirings) -> Assessment:
         *survived.flags,
         *method.flag_assumptions(),
         *method.flag_outside_data(ELASTIC_PROPERTIES, np.inf, firings.creep_temperature),
-        *flag_above_creep_data(method, hot),
+        *flag_creep_data(method, hot, firings.creep_temperature),
         *table.flags,
     ]
     return Assessment(

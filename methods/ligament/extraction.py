@@ -19,7 +19,7 @@ from ..inputs.wall_roles import COOLANT_PRESSURE
 from ..interface.core import Method
 from ..interface.plotted_signals import plotted_signal
 from ..interface.values import ExtractedLoad
-from .flags import flag_above_creep_data, flag_reversed_pressure
+from .flags import flag_creep_data, flag_reversed_pressure
 from .loads import LigamentLoad, build_load, ending_at_rest, largest_ranges, ligament_signals
 from .material import ELASTIC_PROPERTIES
 from .settings import LigamentSettings
@@ -83,4 +83,4 @@ class LoadExtractor:
         estimated_temperatures = set(history.estimated) - {COOLANT_PRESSURE}
         if estimated_temperatures:
             flags += self.method.flag_assumptions(wall_estimate.THERMAL_PROPERTIES)
-        return flags + flag_above_creep_data(self.method, hot)
+        return flags + flag_creep_data(self.method, hot, float(history.hot.max()))

@@ -11,6 +11,7 @@ from ...models.structures.ligament_damage import CREEP_SCREEN, Creep, LigamentSt
 from ...models.structures.ligament_strength import limit_pressure
 from ...records.flags import Flag
 from ..inputs.cooled_wall import WallHistory
+from ..inputs.creep_data import CREEP_RATE, flag_no_creep_data
 from ..inputs.tested_span import flag_untested_life
 from ..interface.core import Method
 from ..interface.strength import StrengthCheck
@@ -49,10 +50,11 @@ def flag_strength(wall: LigamentWall, state: LigamentState, pressure_over_yield:
     return check.flags
 
 
-def flag_above_creep_data(method: Method[Settings], hot: Dwell) -> list[Flag]:
-    if not hot.duration.size:
-        return []
-    return method.flag_outside_data(["norton"], np.inf, float(hot.temperature.max()))
+def flag_creep_data(method: Method[Settings], hot: Dwell, hottest: float) -> list[Flag]:
+    flags = flag_no_creep_data(method.material, hottest)
+    if hot.duration.size and CREEP_RATE in method.properties:
+        flags += method.flag_outside_data([CREEP_RATE], np.inf, float(hot.temperature.max()))
+    return flags
 
 
 @dataclass
@@ -65,7 +67,7 @@ class DamageFlags:
 
     def of_firing(self, creep: Creep, strain_concentration: float) -> list[Flag]:
         flags = _flag_near_creep_screen(creep)
-        if creep.life_fraction:
+        if creep.life_fraction and self.material.rupture_property:
             flags += self._outside_rupture_data
             flags += self._flag_off_rupture_curve(creep.stress)
             rupture_time = self.load.hot.duration.sum() / creep.life_fraction
@@ -80,6 +82,7 @@ class DamageFlags:
     @cached_property
     def _outside_rupture_data(self) -> list[Flag]:
         hot = self.load.hot
+        assert self.material.rupture_property
         typical = float(np.average(hot.temperature, weights=hot.duration))
         return self.method.flag_outside_data([self.material.rupture_property], typical, float(hot.temperature.max()))
 

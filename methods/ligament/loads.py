@@ -14,10 +14,8 @@ from ...models.structures.ligament_strain import Geometry, LigamentAlloy, mismat
 from ...models.structures.ligament_strength import collapse_thickness
 from ..inputs.cooled_wall import WallHistory
 from ..interface.core import TEMPERATURE_MARGIN
-from .material import LigamentMaterial
+from .material import ABOVE_ANY_WALL, LigamentMaterial
 
-# In kelvins. A firing without cycles has this as its coldest and zero as its hottest, which raises no flag.
-_ABOVE_ANY_WALL = 1e4
 # ln B where only the rupture data reach, so that such time never passes the creep screen by itself.
 _NO_CREEP = -1e4
 # 550 psi. The report's finite elements bear out its partial relaxation at 547 psi, and at no higher pressure.
@@ -40,7 +38,7 @@ class LigamentLoad(NamedTuple):
     """This and the yield strength are those of the cycle while hot."""
     yield_strength: Floats
     coldest: float
-    """This and the next are the extremes of the ligament's temperature."""
+    """This and the next are the extremes of the ligament's temperature. Without cycles, they raise no flag."""
     hottest: float
     hot: Dwell
     """The time in which the ligament creeps or can rupture. Its load is the pressure difference."""
@@ -100,7 +98,7 @@ def build_load(
         inelastic_strain=booked.inelastic_strain,
         pressure=cycles.pressure,
         yield_strength=alloy.yield_strength(cycles.hot_temperature),
-        coldest=float(cycles.cold_temperature.min(initial=_ABOVE_ANY_WALL)),
+        coldest=float(cycles.cold_temperature.min(initial=ABOVE_ANY_WALL)),
         hottest=float(cycles.hot_temperature.max(initial=0.0)),
         hot=hot,
     )

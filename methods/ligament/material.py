@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from ...configs.material import Material
-from ...models.laws.curves import CurveFamily, LifeCurve
+from ...models.laws.curves import LONGEST_LOG_LIFE, CurveFamily, LifeCurve
+from ...models.laws.norton import NortonTable
 from ...models.structures import ligament_damage
 from ...models.structures.ligament_strain import LigamentAlloy
+from ..inputs import creep_data
 from ..interface.core import Context
 
 ELASTIC_PROPERTIES = ("youngs_modulus", "poissons_ratio", "thermal_expansion", "yield_strength")
@@ -18,6 +20,12 @@ _HIGHEST_HARDENING_EXPONENT = 0.99
 _MASTER_SPACING, _MASTER_HOTTEST = 5.0, 2500.0
 # The end segments of a master curve are drawn on this far, in natural logarithms of the stress, as a `LifeCurve` needs.
 _MASTER_REACH = 10
+# What stands in for data that a material lacks: a law that no wall is hot enough for, and a life without end.
+ABOVE_ANY_WALL = 1e4
+_NO_CREEP = NortonTable(
+    np.array([ABOVE_ANY_WALL]), exponent=np.ones(1), log_coefficient=np.array([-1.0 * LONGEST_LOG_LIFE])
+)
+_NO_RUPTURE = CurveFamily(np.array([ABOVE_ANY_WALL]), np.arange(4.0), np.full((1, 4), float(LONGEST_LOG_LIFE)))
 
 
 @dataclass(frozen=True)
@@ -26,8 +34,8 @@ class LigamentMaterial:
     hardening_exponent: float
     fatigue: CurveFamily
     rupture: CurveFamily
-    rupture_property: str
-    """The material's property that the rupture curves come from."""
+    rupture_property: str | None
+    """The material's property that the rupture curves come from, if it has one."""
     coldest_rupture: float
     """The lowest temperature of the rupture data."""
 
@@ -47,18 +55,20 @@ class LigamentMaterial:
         return self.rupture.at(0.0)
 
 
-def read_material(material: Material, closeout: Material, rupture_property: str, context: Context) -> LigamentMaterial:
+def read_material(material: Material, closeout: Material, context: Context) -> LigamentMaterial:
     alloy = LigamentAlloy(
         modulus=material.by_temperature("youngs_modulus"),
         poisson=material.by_temperature("poissons_ratio"),
         expansion=material.by_temperature("thermal_expansion"),
         yield_strength=material.by_temperature("yield_strength"),
-        creep=material.norton(),
+        creep=material.norton() if creep_data.CREEP_RATE in material.properties else _NO_CREEP,
         closeout_expansion=closeout.by_temperature("thermal_expansion"),
     )
     fatigue = material.life_curves("strain_life")
-    coldest_rupture, _ = material.properties[rupture_property].valid
-    rupture = _rupture_curves(material, rupture_property, min(alloy.coldest_creep, coldest_rupture))
+    rupture_property, rupture, coldest_rupture = creep_data.rupture_property(material), _NO_RUPTURE, ABOVE_ANY_WALL
+    if rupture_property:
+        coldest_rupture, _ = material.properties[rupture_property].valid
+        rupture = _rupture_curves(material, rupture_property, min(alloy.coldest_creep, coldest_rupture))
     hardening_exponent = _least_hardening_exponent(material, context)
     return LigamentMaterial(alloy, hardening_exponent, fatigue, rupture, rupture_property, coldest_rupture)
 

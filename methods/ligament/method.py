@@ -10,7 +10,7 @@ from ...models.structures import ligament_damage, ligament_strain
 from ...models.structures.ligament_damage import LigamentState, LigamentWall
 from ...records.flags import Flag
 from ...records.record import Record
-from ..inputs import cooled_wall, wall_estimate, wall_roles
+from ..inputs import cooled_wall, creep_data, wall_estimate, wall_roles
 from ..interface.core import CacheInputs, Context, FleetMethod
 from ..interface.forecasting import worst_for_each_mode
 from ..interface.optional import (
@@ -58,13 +58,13 @@ class Ligament(
     Table = LigamentSettings
     Prior = LigamentPrior
     LoadType = LigamentLoad
-    PROPERTIES = (*ELASTIC_PROPERTIES, "ultimate_strength", "norton", "strain_life", "rupture_master or rupture")
+    PROPERTIES = (*ELASTIC_PROPERTIES, "ultimate_strength", "strain_life")
     inspected_measure = "thickness_m"
 
     def __init__(self, settings: LigamentSettings, context: Context) -> None:
         super().__init__(settings, context)
         self.check_roles(wall_roles.ROLES)
-        *_, rupture_property = self.use_properties(*self.PROPERTIES)
+        self.use_properties(*self.PROPERTIES, if_there=creep_data.creep_properties(self.material))
         self.point = settings.reference_point or context.reference_point
         self.slab = None
         if self.point:
@@ -74,7 +74,7 @@ class Ligament(
         if settings.closeout_material:
             self.closeout = self.load_other_material(settings.closeout_material, "closeout_material")
             self.closeout.choose([_EXPANSION], "a closeout")
-        self.wall_material = read_material(self.material, self.closeout, rupture_property, context)
+        self.wall_material = read_material(self.material, self.closeout, context)
         self.alloy = self.wall_material.alloy
         self.geometry = ligament_strain.Geometry(settings.width, settings.thickness, settings.rib_width)
         self.wall = LigamentWall(
@@ -100,7 +100,7 @@ class Ligament(
         return {self.channel(role): kind for role, kind in wall_roles.ROLES.items()}
 
     def cache_inputs(self) -> CacheInputs:
-        names = [*ELASTIC_PROPERTIES, "norton"]
+        names = [*ELASTIC_PROPERTIES, *creep_data.creep_properties(self.material)]
         if self.point:
             names += wall_estimate.THERMAL_PROPERTIES
         settings = self.settings.model_dump(exclude={"thinning", "station"})
