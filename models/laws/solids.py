@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -40,7 +40,7 @@ class Solid(ABC, Generic[Constants]):
         return thermal_strain(self.expansion, temperature)
 
     def limit_stress(self, temperature: Floats) -> Floats:
-        """The strength for a limit analysis, in pascals. Without hardening, it is the yield stress."""
+        """The strength for a limit analysis, in pascals: the yield strength, with no credit for hardening."""
         return self.yield_stress(temperature)
 
 
@@ -79,10 +79,20 @@ class ChabocheSolid(Solid[ChabocheConstants]):
         viscoplasticity.chaboche(strain, before, constants, step, out)
 
 
+class Hardening(NamedTuple):
+    elastic_limit: ByTemperature
+    """The size of the yield surface, which is below the yield strength."""
+    backstresses: list[ByTemperature]
+    """X∞ of each."""
+    recalls: Floats
+    """γ of each."""
+
+
 @dataclass(frozen=True)
 class PlasticCreepSolid(Solid[PlasticCreepConstants]):
     creep: NortonTable | None = None
     """The metal does not creep below the table's coldest row, nor at all without a table."""
+    hardening: Hardening | None = None
 
     def constants(self, temperature: Floats) -> PlasticCreepConstants:
         if self.creep is None:
@@ -90,10 +100,16 @@ class PlasticCreepSolid(Solid[PlasticCreepConstants]):
         else:
             log_coefficient, exponent = self.creep.candidates(temperature)
             log_coefficient[temperature < self.creep.temperature[0]] = -np.inf
+        elastic_limit, backstresses, recalls = self.hardening or Hardening(self.yield_stress, [], np.empty(0))
+        backstress = np.empty((temperature.size, recalls.size))
+        for term, saturation in enumerate(backstresses):
+            backstress[:, term] = saturation(temperature)
         return PlasticCreepConstants(
             self.modulus(temperature),
             self.poisson(temperature),
-            self.yield_stress(temperature),
+            elastic_limit(temperature),
+            backstress,
+            recalls,
             log_coefficient,
             exponent,
         )

@@ -20,14 +20,16 @@ Tensor = tuple[float, float, float, float]
 COMPONENTS = 4
 XX, YY, ZZ, XY = range(COMPONENTS)
 NORMAL = slice(XX, XY)
+# A point has room for so many backstresses.
+BACKSTRESSES = 3
 _IDENTITY = (1.0, 1.0, 1.0, 0.0)
 # The von Mises stress is this times the norm of the deviator.
 _MISES = 1.5**0.5
 # Newton's method converges from one side here, so by judgement a point that needs more than this never will.
 _MOST_ITERATIONS = 60
-# Chaboche's residual over the shear modulus, and the logarithmic one of creep, are solved to a little above rounding.
-_CHABOCHE_TOLERANCE = 1e-13
-_CREEP_TOLERANCE = 1e-12
+# The residual of flow over the shear modulus, and the logarithmic one of creep, are solved to a little above rounding.
+_FLOW_TOLERANCE = 1e-13
+_CREEP_TOLERANCE = 1e-10
 # One Newton step divides the viscous stress by at most this, which keeps it positive.
 _STEEPEST_FALL = 10
 # A floor on the norm of a deviator, so that an unloaded point has a direction to divide by.
@@ -61,6 +63,10 @@ class PlasticCreepConstants(NamedTuple):
     modulus: Floats
     poisson: Floats
     yield_stress: Floats
+    backstress: Floats
+    """X∞, with a column for each backstress, and none for ideal plasticity."""
+    recall: Floats
+    """γ of each of those columns, for all points."""
     log_coefficient: Floats
     exponent: Floats
 
@@ -70,13 +76,13 @@ class PointState(NamedTuple):
 
     inelastic_strain: Floats
     back_strain: Floats
-    """The tensor a, to which the backstress is proportional."""
+    """For each backstress, the tensor a to which it is proportional."""
     accumulated_strain: Floats
     """The scalar p: the length of the path of inelastic strain."""
 
     @classmethod
     def virgin(cls, points: int) -> "PointState":
-        return cls(np.zeros((points, COMPONENTS)), np.zeros((points, COMPONENTS)), np.zeros(points))
+        return cls(np.zeros((points, COMPONENTS)), np.zeros((points, BACKSTRESSES, COMPONENTS)), np.zeros(points))
 
     def select(self, points: slice) -> "PointState":
         return PointState(self.inelastic_strain[points], self.back_strain[points], self.accumulated_strain[points])
@@ -126,6 +132,50 @@ class _Flow(NamedTuple):
     """∂|ξ|/∂Δp."""
     growth: float
     """∂Δp/∂strain is this times n."""
+
+
+class _Return(NamedTuple):
+    """The solution of one step of plasticity at one point. Its tangent is deviatoric·(I − ⅓·1⊗1) + coupling⊗n."""
+
+    deviator: Tensor
+    increment: float
+    """Δp."""
+    direction: Tensor
+    """n, the direction of plastic flow."""
+    deviatoric: float
+    coupling: Tensor
+
+
+class _Creep(NamedTuple):
+    relaxation: float
+    """φ: a step's creep strain over the elastic strain at its end."""
+    exponent: float
+
+
+@kernel
+def _tensor(components: Floats) -> Tensor:
+    return components[XX], components[YY], components[ZZ], components[XY]
+
+
+@kernel
+def _scaled(factor: float, tensor: Tensor) -> Tensor:
+    return factor * tensor[XX], factor * tensor[YY], factor * tensor[ZZ], factor * tensor[XY]
+
+
+@kernel
+def _plus(tensor: Tensor, factor: float, other: Tensor) -> Tensor:
+    xx, yy, zz, xy = _scaled(factor, other)
+    return tensor[XX] + xx, tensor[YY] + yy, tensor[ZZ] + zz, tensor[XY] + xy
+
+
+@kernel
+def _dot(one: Tensor, other: Tensor) -> float:
+    return one[XX] * other[XX] + one[YY] * other[YY] + one[ZZ] * other[ZZ] + one[XY] * other[XY]
+
+
+@kernel
+def _norm(tensor: Tensor) -> float:
+    return float(max(np.sqrt(_dot(tensor, tensor)), _LEAST_NORM))
 
 
 @kernel
@@ -183,7 +233,7 @@ def _solve_flow(law: Any, trial: _Trial, back: Tensor, accumulated: float, step:
         norm_slope = (xx * back[XX] + yy * back[YY] + zz * back[ZZ] + xy * back[XY]) * (recovery / norm)
         slope = 3 * shear + kinematic_modulus * retained**2 - law.hardening_rate * unsaturated - _MISES * norm_slope
         is_elastic = iteration == 0 and residual < 0
-        if is_elastic or abs(residual) < _CHABOCHE_TOLERANCE * shear:
+        if is_elastic or abs(residual) < _FLOW_TOLERANCE * shear:
             break
 
         if iteration == 0:
@@ -218,7 +268,7 @@ def chaboche(strain: Floats, before: PointState, constants: ChabocheConstants, s
     stress, tangent, (new_inelastic, new_back, new_accumulated) = out
     for point in range(strain.shape[0]):
         law = constants[point]
-        back_strain = (back[point, XX], back[point, YY], back[point, ZZ], back[point, XY])
+        back_strain = _tensor(back[point, 0])
         trial = _elastic_trial(law.modulus, law.poisson, strain, inelastic, point)
         flow = _solve_flow(law, trial, back_strain, accumulated[point], step)
 
@@ -228,7 +278,7 @@ def chaboche(strain: Floats, before: PointState, constants: ChabocheConstants, s
             plastic = _MISES * flow.increment * direction[k]
             stress[point, k] = trial.deviator[k] - 2 * shear * plastic + trial.mean_stress * _IDENTITY[k]
             new_inelastic[point, k] = inelastic[point, k] + plastic
-            new_back[point, k] = flow.retained * (back_strain[k] + plastic)
+            new_back[point, 0, k] = flow.retained * (back_strain[k] + plastic)
         new_accumulated[point] = accumulated[point] + flow.increment
 
         # The tangent: more strain along n gives more flow, and recovery of the backstress then turns n.
@@ -242,56 +292,143 @@ def chaboche(strain: Floats, before: PointState, constants: ChabocheConstants, s
 
 
 @kernel
+def _return_to_yield(
+    trial: Tensor, shear: float, yield_stress: float, backstress: Floats, recall: Floats, back: Floats
+) -> _Return:
+    """Find Δp such that J(σ − ΣX) ≤ σy, by Newton's method. `back` has the back strains before the step."""
+    increment = 0.0
+    for _ in range(_MOST_ITERATIONS + 1):
+        # ξ, which is the trial deviator less the backstresses, and ∂ξ/∂Δp, after this much flow.
+        relative, recovery = trial, _scaled(0.0, trial)
+        secant_modulus = tangent_modulus = 3 * shear
+        for term in range(recall.size):
+            retained = 1 / (1 + recall[term] * increment)
+            modulus = recall[term] * backstress[term] * retained
+            relative = _plus(relative, -2 / 3 * modulus, _tensor(back[term]))
+            recovery = _plus(recovery, 2 / 3 * modulus * recall[term] * retained, _tensor(back[term]))
+            secant_modulus += modulus
+            tangent_modulus += modulus * retained
+        norm = _norm(relative)
+        direction = _scaled(1 / norm, relative)
+        residual = _MISES * norm - secant_modulus * increment - yield_stress
+        slope = tangent_modulus - _MISES * _dot(direction, recovery)
+        if increment == 0 and residual <= 0:
+            return _Return(trial, 0.0, direction, 2 * shear, _scaled(0.0, trial))
+        if abs(residual) < _FLOW_TOLERANCE * shear:
+            break
+        increment = max(increment + residual / slope, increment / _STEEPEST_FALL)
+    else:
+        increment = np.nan
+
+    # As in `chaboche`: more strain along n gives more flow, and recovery of the backstresses then turns n.
+    returned = 2 * shear * _MISES * increment / norm
+    growth = 2 * shear * _MISES / max(slope, 3 * shear * (1 + _RESIDUAL_STIFFNESS))
+    turning = _plus(recovery, -_dot(direction, recovery), direction)
+    coupling = _plus(_scaled(2 * shear * (returned - growth * _MISES), direction), -growth * returned, turning)
+    deviator = _plus(trial, -2 * shear * _MISES * increment, direction)
+    return _Return(deviator, increment, direction, 2 * shear * (1 - returned), coupling)
+
+
+@kernel
+def _fastest_creep(log_mises: float, log_coefficients: Floats, exponents: Floats, shear: float, step: float) -> _Creep:
+    """φ = 3G·Δt·B·J^(r − 1), by the fastest of a point's laws."""
+    log_rate, exponent = _NO_CREEP, 1.0
+    for law in range(exponents.size):
+        candidate = log_coefficients[law] + exponents[law] * log_mises
+        if candidate > log_rate:
+            log_rate, exponent = candidate, exponents[law]
+    return _Creep(3 * shear * step * np.exp(log_rate - log_mises), exponent)
+
+
+@kernel
+def _stiffness_along_stress(flow: _Return) -> float:
+    along = _scaled(1 / _norm(flow.deviator), flow.deviator)
+    return flow.deviatoric + _dot(along, flow.coupling) * _dot(along, flow.direction)
+
+
+@kernel
+def _solve_with_creep(
+    trial: _Trial, constants: PlasticCreepConstants, back: Floats, point: int, step: float
+) -> tuple[_Return, _Creep]:
+    """Creep divides both the trial deviator and the shear modulus by 1 + φ, and φ depends on the stress that results.
+
+    Newton's method works on ln J, from the stress without creep. Where it would leave its bracket, that is halved.
+    """
+    plasticity = (constants.yield_stress[point], constants.backstress[point], constants.recall, back[point])
+    laws = (constants.log_coefficient[point], constants.exponent[point], trial.shear, step)
+    flow = _return_to_yield(trial.deviator, trial.shear, *plasticity)
+    log_mises = np.log(_MISES * _norm(flow.deviator))
+    creep = _fastest_creep(log_mises, *laws)
+    if creep.relaxation < _FLOW_TOLERANCE:
+        return flow, _Creep(0.0, 1.0)
+    too_low, too_high = -np.inf, np.inf
+    for _ in range(_MOST_ITERATIONS):
+        kept = 1 / (1 + creep.relaxation)
+        flow = _return_to_yield(_scaled(kept, trial.deviator), kept * trial.shear, *plasticity)
+        residual = np.log(_MISES * _norm(flow.deviator)) - log_mises
+        if abs(residual) < _CREEP_TOLERANCE:
+            return flow, creep
+        if residual > 0:
+            too_low = log_mises
+        else:
+            too_high = log_mises
+        compliance = (creep.exponent - 1) * creep.relaxation / (2 * trial.shear)
+        log_mises += residual / (1 + compliance * max(_stiffness_along_stress(flow), 0.0))
+        if not too_low < log_mises < too_high:
+            log_mises = (too_low + too_high) / 2
+        creep = _fastest_creep(log_mises, *laws)
+    return flow, _Creep(np.nan, 1.0)
+
+
+@kernel
 def plastic_creep(
     strain: Floats, before: PointState, constants: PlasticCreepConstants, step: float, out: PointUpdate
 ) -> None:
-    """Von Mises plasticity without hardening, J(σ) ≤ σy, and creep at the fastest of Norton's laws ṗ = B·J(σ)^r.
+    """Von Mises plasticity with Armstrong-Frederick backstresses X, and creep at the fastest of Norton's laws.
 
-    J is the von Mises stress in pascals, and ṗ the equivalent strain rate per second. Both laws are the textbook's.
-    Creep is steady: there is no primary or tertiary stage.
+        J(σ − ΣX) ≤ σy      X = ⅔·γ·X∞·a      ȧ = ε̇p − γ·a·ṗ      creep rate = B·J(σ)^r
+
+    J is the von Mises stress, εp the plastic strain and p its accumulated value. σy and X∞ are in pascals, and rates
+    per second. All three laws are the textbook's. Without backstresses the plasticity is ideal. Creep is steady, with
+    no primary or tertiary stage, and does not harden the metal.
     """
-    modulus, poisson, yield_stress, log_coefficients, exponents = constants
-    inelastic, accumulated = before.inelastic_strain, before.accumulated_strain
+    inelastic, back, accumulated = before
     stress, tangent, (new_inelastic, new_back, new_accumulated) = out
     for point in range(strain.shape[0]):
-        trial = _elastic_trial(modulus[point], poisson[point], strain, inelastic, point)
-        deviator, shear = trial.deviator, trial.shear
-        xx, yy, zz, xy = deviator
-        norm = max(np.sqrt(xx * xx + yy * yy + zz * zz + xy * xy), _LEAST_NORM)
-        trial_mises = _MISES * norm
+        trial = _elastic_trial(constants.modulus[point], constants.poisson[point], strain, inelastic, point)
+        flow, creep = _solve_with_creep(trial, constants, back, point, step)
+        shear, norm = trial.shear, _norm(flow.deviator)
 
-        # Solve σ + 3G·Δt·B·σ^r = σtrial by Newton's method in ln σ, from above, where the residual is convex.
-        mises = min(trial_mises, yield_stress[point])
-        for _ in range(_MOST_ITERATIONS + 1):
-            log_mises = np.log(mises)
-            log_rate, exponent = _NO_CREEP, 1.0
-            for law in range(exponents.shape[1]):
-                candidate = log_coefficients[point, law] + exponents[point, law] * log_mises
-                if candidate > log_rate:
-                    log_rate, exponent = candidate, exponents[point, law]
-            relaxation = 3 * shear * step * np.exp(log_rate)
-            residual = np.log((mises + relaxation) / trial_mises)
-            if residual < _CREEP_TOLERANCE:
-                break
-            mises *= np.exp(-residual * (mises + relaxation) / (mises + exponent * relaxation))
-        else:
-            mises = np.nan
-
-        # Where creep at the yield stress cannot take up the trial stress, the rest is plastic flow.
-        yields = residual <= -_CREEP_TOLERANCE
-        slope = _RESIDUAL_STIFFNESS if yields else mises / (mises + exponent * relaxation)
-
-        # Scale the deviator back to that stress, and move the state on.
-        kept = mises / trial_mises
-        direction = (xx / norm, yy / norm, zz / norm, xy / norm)
         for k in range(COMPONENTS):
-            flow = (1 - kept) * deviator[k] / (2 * shear)
-            stress[point, k] = kept * deviator[k] + trial.mean_stress * _IDENTITY[k]
-            new_inelastic[point, k] = inelastic[point, k] + flow
-            new_back[point, k] = 0.0
-            coupling = 2 * shear * (slope - kept) * direction[k]
-            _write_tangent_row(tangent, point, k, trial.bulk, 2 * shear * kept, coupling, direction)
-        new_accumulated[point] = accumulated[point] + (trial_mises - mises) / (3 * shear)
+            stress[point, k] = flow.deviator[k] + trial.mean_stress * _IDENTITY[k]
+            new_inelastic[point, k] = inelastic[point, k] + (trial.deviator[k] - flow.deviator[k]) / (2 * shear)
+            plastic = _MISES * flow.increment * flow.direction[k]
+            for term, recall in enumerate(constants.recall):
+                new_back[point, term, k] = (back[point, term, k] + plastic) / (1 + recall * flow.increment)
+        new_accumulated[point] = accumulated[point] + flow.increment + creep.relaxation * _MISES * norm / (3 * shear)
+        if np.isnan(creep.relaxation):
+            stress[point, :] = np.nan
+
+        # Creep grows faster than the stress, which softens the tangent along the stress (Sherman and Morrison).
+        along = _scaled(1 / norm, flow.deviator)
+        compliance = (creep.exponent - 1) * creep.relaxation / (2 * shear)
+        softening = compliance / (1 + compliance * _stiffness_along_stress(flow))
+        left = _plus(_scaled(flow.deviatoric, along), _dot(flow.direction, along), flow.coupling)
+        right = _plus(_scaled(flow.deviatoric, along), _dot(flow.coupling, along), flow.direction)
+        for k in range(COMPONENTS):
+            _write_tangent_row(tangent, point, k, trial.bulk, flow.deviatoric, flow.coupling[k], flow.direction)
+            for column in range(COMPONENTS):
+                tangent[point, k, column] -= softening * left[k] * right[column]
+
+
+def equivalent_strain(strain: Floats) -> Floats:
+    """√(⅔·e:e) of strains without a change of volume, in Mandel's form along the last axis."""
+    return np.asarray(np.linalg.norm(strain, axis=-1) / _MISES)
+
+
+def deviator_of(tensor: Floats) -> Floats:
+    """Of tensors in Mandel's form along the last axis."""
+    return np.asarray(tensor - tensors.hydrostatic(tensor)[..., None] * np.array(_IDENTITY))
 
 
 def invariants(stress: Floats) -> tuple[Floats, Floats]:
