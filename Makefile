@@ -4,7 +4,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 LAYERS := api cli configs flows ledger methods models records reports store studies tasks
 
-.PHONY: demo test test-peers lint docs bench pin-release
+.PHONY: demo test test-lives test-peers lint docs bench pin-release
 
 demo: .venv/ready
 	$(BIN)/enginelife demo demo-fleet
@@ -12,6 +12,9 @@ demo: .venv/ready
 # One worker more than two cores, since the tests of Prefect spend half their time waiting.
 test: .venv/ready-test
 	$(BIN)/python -m pytest -q -n 3 --dist loadgroup
+
+test-lives: .venv/ready-test
+	$(BIN)/python -m pytest -q -n 2 -m lives
 
 test-peers: .venv/ready-test .venv/ready-lint .venv/ready-peers
 	$(BIN)/python -m pytest -q -m peers

@@ -16,7 +16,7 @@ from enginelife.models.laws.norton import NortonTable
 from enginelife.models.laws.solids import PlasticCreepSolid
 from enginelife.models.structures.section.drive import Drive
 from enginelife.models.structures.section.mesh import ELEMENT_POINTS, ChannelGeometry, SectionMesh
-from enginelife.models.structures.section.solver import SectionModel
+from enginelife.models.structures.section.solver import SectionModel, Supports
 
 
 class Metal(NamedTuple):
@@ -67,7 +67,7 @@ def hot_temperature(y):
     return np.interp(y, [0, CHANNEL.thickness, CHANNEL.thickness + CHANNEL.channel_height], [900, 750, 400])
 
 
-def _solid(metal: Metal, creep: NortonTable | None = None) -> PlasticCreepSolid:
+def solid_of(metal: Metal, creep: NortonTable | None = None) -> PlasticCreepSolid:
     def constant(value):
         return ByTemperature(np.ones(1), np.array([value]))
 
@@ -83,7 +83,7 @@ def _solid(metal: Metal, creep: NortonTable | None = None) -> PlasticCreepSolid:
 def ours(mesh: SectionMesh, tolerance: float = 1e-4) -> Answer:
     log_coefficient = np.log(NORTON_COEFFICIENT) - NORTON_EXPONENT * np.log(1e6)
     creep = NortonTable(np.ones(1), np.array([NORTON_EXPONENT]), np.array([log_coefficient]))
-    section = SectionModel(mesh, _solid(LINER, creep), _solid(CLOSEOUT), radius=0.0, rigid=False)
+    section = SectionModel(mesh, solid_of(LINER, creep), solid_of(CLOSEOUT), Supports())
     _, y = mesh.points
     throttle = np.array([0.0, 1.0, 1.0, 0.0])
     drive = Drive(
@@ -98,7 +98,7 @@ def ours(mesh: SectionMesh, tolerance: float = 1e-4) -> Answer:
     return Answer(section.bulge(response.displacement[rows]) * 1e3, response.hoop_stress[rows] / 1e6)
 
 
-def _bricks(mesh: SectionMesh) -> Bricks:
+def bricks_of(mesh: SectionMesh) -> Bricks:
     """Each quadrilateral as a twenty-node brick, with its nodes in CalculiX's order."""
     corners = [(0, 0), (1, 0), (1, 1), (0, 1)]
     sides = [(0.5, 0), (1, 0.5), (0.5, 1), (0, 0.5)]
@@ -112,7 +112,7 @@ def _bricks(mesh: SectionMesh) -> Bricks:
     return Bricks(np.array(list(numbers)), elements)
 
 
-def _mesh_cards(mesh: SectionMesh, bricks: Bricks) -> list[str]:
+def mesh_cards(mesh: SectionMesh, bricks: Bricks) -> list[str]:
     cards = ["*NODE,NSET=NALL"]
     cards += [f"{node},{x:.8f},{y:.8f},{z:.8f}" for node, (x, y, z) in enumerate(bricks.nodes, 1)]
     for number, nodes in enumerate(bricks.elements, 1):
@@ -124,7 +124,7 @@ def _mesh_cards(mesh: SectionMesh, bricks: Bricks) -> list[str]:
     return cards
 
 
-def _support_cards(mesh: SectionMesh, bricks: Bricks) -> list[str]:
+def support_cards(mesh: SectionMesh, bricks: Bricks) -> list[str]:
     """The two nodes that measure the bulge, the faces that are held, and the faces that stay plane."""
     x, y, z = bricks.nodes.T
 
@@ -143,7 +143,7 @@ def _support_cards(mesh: SectionMesh, bricks: Bricks) -> list[str]:
     return cards
 
 
-def _material_cards(name: str, metal: Metal, creeps: bool) -> list[str]:
+def material_cards(name: str, metal: Metal, creeps: bool) -> list[str]:
     cards = [
         f"*MATERIAL,NAME={name}",
         f"*ELASTIC\n{metal.modulus},{metal.poisson}",
@@ -155,8 +155,8 @@ def _material_cards(name: str, metal: Metal, creeps: bool) -> list[str]:
     return [*cards, f"*SOLID SECTION,ELSET={name},MATERIAL={name}"]
 
 
-def _loaded_faces(mesh: SectionMesh, bricks: Bricks) -> list[LoadedFace]:
-    floor, roof, rib = mesh.floor * 1e3, mesh.roof * 1e3, CHANNEL.width / 2 * 1e3
+def loaded_faces(mesh: SectionMesh, bricks: Bricks, chamber: float, coolant: float) -> list[LoadedFace]:
+    floor, roof, rib = mesh.floor * 1e3, mesh.roof * 1e3, mesh.channel.width / 2 * 1e3
     faces = []
     for number, nodes in enumerate(bricks.elements, 1):
         places = bricks.nodes[np.array(nodes) - 1]
@@ -164,19 +164,19 @@ def _loaded_faces(mesh: SectionMesh, bricks: Bricks) -> list[LoadedFace]:
         _, top, _ = places.max(axis=0)
         middle_x, middle_y, _ = places.mean(axis=0)
         if np.isclose(bottom, 0):
-            faces.append(LoadedFace(number, BOTTOM_FACE, CHAMBER_PRESSURE))
+            faces.append(LoadedFace(number, BOTTOM_FACE, chamber))
         if middle_x < rib and np.isclose(top, floor):
-            faces.append(LoadedFace(number, TOP_FACE, COOLANT_PRESSURE))
+            faces.append(LoadedFace(number, TOP_FACE, coolant))
         if middle_x < rib and np.isclose(bottom, roof):
-            faces.append(LoadedFace(number, BOTTOM_FACE, COOLANT_PRESSURE))
+            faces.append(LoadedFace(number, BOTTOM_FACE, coolant))
         if floor < middle_y < roof and np.isclose(left, rib):
-            faces.append(LoadedFace(number, LEFT_FACE, COOLANT_PRESSURE))
+            faces.append(LoadedFace(number, LEFT_FACE, coolant))
     return faces
 
 
 def _step_cards(mesh: SectionMesh, bricks: Bricks, steps: int) -> list[str]:
     _, y, _ = bricks.nodes.T
-    faces = _loaded_faces(mesh, bricks)
+    faces = loaded_faces(mesh, bricks, CHAMBER_PRESSURE, COOLANT_PRESSURE)
     ramp = f"*STATIC\n{1 / steps},1.,1e-8,{1 / steps}"
     set_yield_stress = "*CHANGE MATERIAL,NAME=LINER\n*CHANGE PLASTIC\n{},0.".format
 
@@ -195,12 +195,12 @@ def _step_cards(mesh: SectionMesh, bricks: Bricks, steps: int) -> list[str]:
 
 
 def _deck(mesh: SectionMesh, steps: int) -> str:
-    bricks = _bricks(mesh)
+    bricks = bricks_of(mesh)
     cards = [
-        *_mesh_cards(mesh, bricks),
-        *_support_cards(mesh, bricks),
-        *_material_cards("LINER", LINER, creeps=True),
-        *_material_cards("CLOSEOUT", CLOSEOUT, creeps=False),
+        *mesh_cards(mesh, bricks),
+        *support_cards(mesh, bricks),
+        *material_cards("LINER", LINER, creeps=True),
+        *material_cards("CLOSEOUT", CLOSEOUT, creeps=False),
         f"*INITIAL CONDITIONS,TYPE=TEMPERATURE\nNALL,{ROOM_TEMPERATURE}",
         *_step_cards(mesh, bricks, steps),
     ]
@@ -215,12 +215,17 @@ def _rows_of_our_points(mesh: SectionMesh) -> np.ndarray:
     return (first_rows[:, None] + is_right + 2 * is_upper).ravel()
 
 
-def theirs(mesh: SectionMesh, folder: Path, steps: int = 40) -> Answer:
-    """`steps` are those of heating and of cooling; the hold's tolerance follows them."""
-    (folder / "channel.inp").write_text(_deck(mesh, steps))
+def run_deck(deck: str, folder: Path) -> list[np.ndarray]:
+    """The tables that CalculiX prints, in order."""
+    (folder / "channel.inp").write_text(deck)
     subprocess.run(["ccx", "channel"], cwd=folder, check=True, capture_output=True, timeout=900)
     blocks = re.split(r"\n *(?:displacements|stresses) .*\n", "\n" + (folder / "channel.dat").read_text())[1:]
-    tables = [np.array([row.split() for row in block.strip().splitlines()], dtype=float) for block in blocks]
+    return [np.array([row.split() for row in block.strip().splitlines()], dtype=float) for block in blocks]
+
+
+def theirs(mesh: SectionMesh, folder: Path, steps: int = 40) -> Answer:
+    """`steps` are those of heating and of cooling; the hold's tolerance follows them."""
+    tables = run_deck(_deck(mesh, steps), folder)
     displacements, stresses = np.array(tables[::2]), np.array(tables[1::2])
     ligament, rib = displacements[..., Y_DISPLACEMENT_COLUMN].T
     return Answer(rib - ligament, stresses[:, _rows_of_our_points(mesh), XX_STRESS_COLUMN])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...models.structures.section.solver import GivesWay, NotConverged
 from ...records.flags import Flag
-from ..inputs.section.channel import gives_way_flag
+from ..inputs.section.channel import gives_way_flag, not_converged_flag
 from ..inputs.section.likeness import FiringSummary
 from ..inputs.section.loads import SectionLoad
 from ..interface.strength import COLLAPSE, overload_of, usage_after_overload
@@ -13,8 +13,6 @@ from ..interface.values import DamageStep, Usage
 from .cycling import CycledSection, LastCycle, SectionCycling
 from .life_share import LifeShares, find_life_shares
 from .settings import FEWEST_COMPUTED_CYCLES, ContinuumSettings
-
-NOT_CONVERGED = "not_converged"
 
 
 class LikeFirings(NamedTuple):
@@ -70,7 +68,7 @@ class SectionBooking:
             except GivesWay as error:
                 return DamageStep(state._replace(overload=overload_of(1.0)), [gives_way_flag(error)])
             except NotConverged as error:
-                return DamageStep(state, [*check.flags, Flag(NOT_CONVERGED, f"{error}.".capitalize(), "unknown")])
+                return DamageStep(state, [*check.flags, not_converged_flag(error)])
             run = run._replace(computed=run.computed + 1)
             if run.computed == self.settings.section_cycles:
                 cycled = self._no_gentler_than_settled(state, cycled, run.load)
@@ -121,7 +119,11 @@ class SectionBooking:
     def _run_of_like_firings(self, state: ContinuumState, load: SectionLoad) -> LikeFirings:
         """The run that a firing continues, or else the new one that it starts."""
         run = state.like_firings
-        if run is not None and run.load.summary.stands_for(load.summary, self.settings.alike):
+        if (
+            run is not None
+            and not self.settings.jumps
+            and run.load.summary.stands_for(load.summary, self.settings.alike)
+        ):
             return run
         return LikeFirings(load, computed=0)
 

@@ -22,7 +22,7 @@ from .cycling import SectionCycling
 from .damage_life import DamageLife, Overload
 from .materials import DamageLaws
 from .method import ContinuumDamage
-from .section_life import find_section_life
+from .section_life import find_life_by_jumps, find_section_life
 
 _ULTIMATE = "ultimate_strength"
 
@@ -49,7 +49,7 @@ def _assess_history(method: ContinuumDamage, load: PointFile) -> Assessment:
     life = _life_of_history(method.laws, cycles, len(names), min(overloads, default=None))
 
     life_factor = method.context.life_factor
-    results = life.results(names[life.critical_point], life_factor)
+    results = life.results(names[life.critical_point], life_factor, life.computed_cycles)
     if checks:
         worst = max(checks, key=lambda check: check.used)
         results.append(worst.result)
@@ -111,26 +111,30 @@ def _assess_section(method: ContinuumDamage, load: SectionBurn) -> Assessment:
     if load.coolant_film:
         method.use_properties("conductivity")
     cycling = SectionCycling(section, method.laws)
-    life, responses, strength, flags = find_section_life(cycling, burn.drive, method.settings.section_cycles)
+    if method.settings.jumps:
+        found = find_life_by_jumps(cycling, burn.drive)
+    else:
+        found = find_section_life(cycling, burn.drive, method.settings.section_cycles)
+    life, responses, strength, flags, computed = found
 
     point = int(section.judged[life.critical_point])
     bulge_gain = None
     if responses:
         bulge = section.model.bulge(responses[-1].displacement)
         bulge_gain = float(bulge[-1] - bulge[0])
-    place = "ligament" if life.overload_mode else section.describe_point(point)
+    place = "ligament" if life.overload_mode else section.describe_place(*section.mesh.points[:, point])
     results = [
         Result("hottest_point_k", "Hottest point", burn.hottest),
         Result("bulge_per_cycle_m", "Bulge gained in the last cycle computed", bulge_gain),
         strength.result,
-        *life.results(place, life_factor),
+        *life.results(place, life_factor, computed),
     ]
     flags += method.flag_assumptions()
     flags += method.flag_outside_data(method.properties, burn.start_temperature, burn.hottest)
     if section.is_in_rib(point) and not life.overload_mode:
         flags.append(critical_in_rib_flag())
-    if life.is_extended and len(responses) == method.settings.section_cycles:
-        message = "Later cycles are extended, which can err either way. Raise computed_cycles to see how far."
+    if life.is_extended and not method.settings.jumps and computed == method.settings.section_cycles:
+        message = "Later cycles are extended, which can err either way. With jumps = true, the error is controlled."
         flags.append(Flag("extended", message))
     return Assessment(
         method.name,

@@ -20,14 +20,12 @@ from ...models.laws.continuum_damage import (
 from ...models.laws.viscoplasticity import invariants
 from ...models.numerics.arrays import Floats
 from ...models.structures.section.drive import Drive
+from ...models.structures.section.reshaping import reshape
 from ...models.structures.section.solver import Response, SectionState
-from ..inputs.section.channel import ChannelSection
+from ..inputs.section.channel import RAMPS, ChannelSection
 from ..interface.strength import StrengthCheck
 from .damage_life import first_failing_cycle
 from .materials import DamageLaws
-
-# The work of computed cycles, as its progress is shown.
-RAMPS = "Finite elements: load steps"
 
 
 class LastCycle(NamedTuple):
@@ -106,9 +104,9 @@ class SectionCycling:
     def extend(self, state: CycledSection, repeats: int) -> CycledSection:
         """The state after so many more cycles, each of which deforms the section as the last computed one did."""
         cycle = state.repeated_cycle()
-        section = self.section.model.ratchet(
-            state.section, repeats * cycle.displacement_gain, repeats * cycle.accumulated_strain_gain
-        )
+        section = reshape(self.section.model, state.section, repeats * cycle.displacement_gain)
+        accumulated = section.points.accumulated_strain + repeats * cycle.accumulated_strain_gain
+        section = section._replace(points=section.points._replace(accumulated_strain=accumulated))
         drift = repeats * cycle.loop.drift
         return state._replace(
             section=section,

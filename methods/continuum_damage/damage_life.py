@@ -78,13 +78,13 @@ class DamageLife:
             return None
         return int((self.failing_cycle - 1) / life_factor)
 
-    def results(self, critical_place: str, life_factor: float) -> list[Result]:
+    def results(self, critical_place: str, life_factor: float, computed_cycles: int) -> list[Result]:
         ductile = float(self.final_damage.ductile[self.critical_point])
         brittle = float(self.final_damage.brittle[self.critical_point])
         total = max(ductile + brittle, _LEAST_DAMAGE)
         damage_mode = "ductile" if ductile >= brittle else "brittle"
         return [
-            Result("computed_cycles", "Cycles computed; any later ones are extended", self.computed_cycles),
+            Result("computed_cycles", "Cycles computed; any others are extended", computed_cycles),
             Result("cycles", "Fails in cycle", self.failing_cycle),
             Result("allowed_cycles", "Cycles survived, over the life factor", self.allowed_cycles(life_factor)),
             Result("critical_point", "Critical point", critical_place),

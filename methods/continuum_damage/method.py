@@ -5,16 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ...configs import units
-from ...records.record import Record
-from ..inputs import cooled_wall, wall_estimate, wall_roles
 from ..inputs.section.channel import ChannelSection, Metal
-from ..inputs.section.loads import SectionLoad, extract_section_load
+from ..inputs.section.loads import SectionLoad
+from ..inputs.section.method import SectionMethod
 from ..inputs.section.severity import find_severest, find_severest_on_rib
-from ..interface.core import CacheInputs, Context, FleetMethod
-from ..interface.optional import Costly, HasDimensions, OwnRemainingLife, OwnSeverestLoads
+from ..interface.core import Context
+from ..interface.optional import OwnRemainingLife, OwnSeverestLoads
 from ..interface.strength import StrengthCheck
-from ..interface.values import DamageStep, ExtractedLoad, RemainingLife, Usage
+from ..interface.values import DamageStep, RemainingLife, Usage
 from .booking import ContinuumState, SectionBooking
 from .cycling import SectionCycling
 from .materials import DAMAGE_PROPERTIES, build_damage_laws, build_solid, solid_properties
@@ -23,30 +21,25 @@ from .settings import ContinuumPrior, ContinuumSettings, SectionSettings
 
 
 class ContinuumDamage(
-    FleetMethod[ContinuumSettings, ContinuumPrior, SectionLoad, ContinuumState],
-    HasDimensions,
+    SectionMethod[ContinuumSettings, ContinuumPrior, ContinuumState],
     OwnRemainingLife[SectionLoad, ContinuumState],
     OwnSeverestLoads[SectionLoad, ContinuumState],
-    Costly[SectionLoad, ContinuumState],
 ):
     name = "continuum_damage"
     Table = ContinuumSettings
     Prior = ContinuumPrior
-    LoadType = SectionLoad
     PROPERTIES = DAMAGE_PROPERTIES
 
     def __init__(self, settings: ContinuumSettings, context: Context) -> None:
         super().__init__(settings, context)
-        self.check_roles(wall_roles.ROLES)
         self.use_properties(*DAMAGE_PROPERTIES)
         self.laws = build_damage_laws(self.material, context)
-        self.reference_point = settings.reference_point or context.reference_point
+        if settings.jumps and not settings.section:
+            raise context.config_error("needs a section, whose cycles can be computed", "jumps")
         self._section = None
         if settings.section or context.in_fleet:
             self.use_properties(*solid_properties(self.material, self._section_settings.law))
             self._section = self._build_section()
-        if self.reference_point:
-            self.material.choose(wall_estimate.THERMAL_PROPERTIES, "a reference point")
 
     @property
     def _section_settings(self) -> SectionSettings:
@@ -72,22 +65,6 @@ class ContinuumDamage(
     def _booking(self) -> SectionBooking:
         return SectionBooking(SectionCycling(self.section, self.laws), self.settings, self.context.life_factor)
 
-    def needed_channels(self) -> dict[str, units.Kind | None]:
-        return {self.channel(role): kind for role, kind in wall_roles.ROLES.items()}
-
-    def cache_inputs(self) -> CacheInputs:
-        thermal = []
-        if self.reference_point:
-            thermal = [self.material.properties[name] for name in wall_estimate.THERMAL_PROPERTIES]
-        loads = self.settings.channels, self.section.settings.thickness, self.reference_point, thermal
-        return CacheInputs(loads, damage=self.section.closeout.properties)
-
-    def extract_loads(self, record: Record) -> list[ExtractedLoad[SectionLoad]]:
-        point, thickness = self.reference_point, self.section.settings.thickness
-        slab = wall_estimate.reference_slab(point, self.material, thickness) if point else None
-        wall = cooled_wall.CooledWall(record, self.channel, self.channel_problem, point, slab)
-        return wall.loads(extract_section_load)
-
     def initial_state(self, prior: ContinuumPrior) -> ContinuumState:
         return ContinuumState(self._booking.cycling.initial_state(), prior.life_used)
 
@@ -103,9 +80,6 @@ class ContinuumDamage(
 
     def usage(self, state: ContinuumState) -> Usage:
         return self._booking.usage(state)
-
-    def dimensions(self) -> dict[str, float]:
-        return self.section.mesh.channel._asdict()
 
     def severest_loads(self, state: ContinuumState, loads: Sequence[SectionLoad]) -> list[int]:
         nearest_collapse = int(np.argmax([self._booking.pressure_over_strength(load) for load in loads]))

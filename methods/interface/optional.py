@@ -1,10 +1,11 @@
 """What a fleet method may add to the core. It takes up a part by inheriting from that part's class."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import ClassVar, Generic
 
 from ...models.numerics.arrays import Floats
+from .charts import Drawing
 from .core import Context, PriorUse
 from .status import StatusColumn
 from .strength import StrengthCheck
@@ -35,6 +36,10 @@ class HasDimensions(ABC):
     @abstractmethod
     def dimensions(self) -> dict[str, float]:
         """The settings that a design's `scatter` may vary, with their values as built."""
+
+    def settings_for(self, sizes: dict[str, float]) -> Mapping[str, object]:
+        """The settings that give the method these dimensions."""
+        return sizes
 
 
 class OwnLifeScatter(ABC):
@@ -75,6 +80,12 @@ class HasMeasureLimits(ABC):
         """For the part's page: the named limits of each of `Usage.measures`."""
 
 
+class HasDrawing(ABC, Generic[State]):
+    @abstractmethod
+    def drawing(self, state: State) -> Drawing:
+        """For the part's page."""
+
+
 # Forecasting. Without these, the functions of `forecasting.py` work on the core alone.
 
 
@@ -91,7 +102,7 @@ class OwnSeverestLoads(ABC, Generic[Load, State]):
 
 
 class Costly(ABC, Generic[Load, State]):
-    """`accumulate_damage` takes so long that the state after each load is cached, and that it is never sampled.
+    """`accumulate_damage` takes so long that the state after each load is cached, and sampled by a few runs.
 
     The state must then be storable, like a load. A step's `cycles` are not kept.
     """

@@ -39,4 +39,5 @@ def method_for_sample(method: SomeMethod, deviations: dict[str, float], life_fac
         context = method.sample_context(life_factors)
     else:
         context = with_scaled_curves(method.context, life_factors)
-    return type(method)(method.settings.model_copy(update=sizes), context)
+    changed = method.settings_for(sizes) if isinstance(method, HasDimensions) else None
+    return type(method)(method.settings.model_copy(update=changed), context)

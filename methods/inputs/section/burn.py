@@ -48,12 +48,15 @@ class BurnCycle(NamedTuple):
     """The highest temperature of any point at full load."""
 
 
-def build_burn_cycle(section: ChannelSection, burn: SectionBurn) -> BurnCycle:
-    """Pressures and temperatures rise together to their steady values, stay, and fall again."""
+def build_burn_cycle(section: ChannelSection, burn: SectionBurn, moved: Floats | None = None) -> BurnCycle:
+    """Pressures and temperatures rise together to their steady values, stay, and fall again.
+
+    `moved` is how far the nodes are from where they were built, which a gas or a heat flux feels.
+    """
     if burn.duration is None or burn.coolant_pressure is None or not _gives_one_heating(burn):
         ways = "; or ".join(", ".join(heating) for heating in _HEATINGS)
         raise config_error(section.context.file, ("load",), f"needs coolant_pressure, duration, and one of: {ways}.")
-    steady = _temperatures_at_full_load(section, burn)
+    steady = _temperatures_at_full_load(section, burn, moved)
     start = np.full(steady.size, burn.start_temperature or burn.coolant_temperature or burn.closeout_temperature)
     throttle = np.array([0.0, 1.0, 1.0, 0.0])
     drive = Drive(
@@ -71,7 +74,7 @@ def _gives_one_heating(burn: SectionBurn) -> bool:
     return any(given == set(heating) for heating in _HEATINGS)
 
 
-def _temperatures_at_full_load(section: ChannelSection, burn: SectionBurn) -> Floats:
+def _temperatures_at_full_load(section: ChannelSection, burn: SectionBurn, moved: Floats | None) -> Floats:
     if burn.coolant_temperature is None or burn.coolant_film is None:
         walls = np.array([burn.hot_wall_temperature, burn.cold_wall_temperature, burn.closeout_temperature])
         return np.asarray(walls @ section.wall_fields)
@@ -83,5 +86,6 @@ def _temperatures_at_full_load(section: ChannelSection, burn: SectionBurn) -> Fl
         heat_flux=burn.heat_flux or 0.0,
         gas=Fluid(burn.gas_temperature or 0.0, burn.gas_film or 0.0),
         coolant=Fluid(burn.coolant_temperature, burn.coolant_film),
+        moved=moved,
     )
     return section.mesh.at_points(nodal)

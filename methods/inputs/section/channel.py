@@ -6,18 +6,21 @@ import numpy as np
 
 from ....configs.material import Material
 from ....models.laws.solids import Solid
-from ....models.numerics.arrays import Indices
+from ....models.numerics.arrays import Floats, Indices
 from ....models.structures.ligament_strength import limit_pressure
 from ....models.structures.section.conduction import wall_fields
 from ....models.structures.section.drive import Drive, from_rest_to_rest
 from ....models.structures.section.mesh import ChannelGeometry, SectionMesh
-from ....models.structures.section.solver import GivesWay, SectionModel
+from ....models.structures.section.solver import GivesWay, SectionModel, Supports
 from ....records.flags import Flag
 from ...interface.core import Context
 from ...interface.strength import StrengthCheck
 from .loads import SectionLoad
 from .settings import ChannelSettings
 
+NOT_CONVERGED = "not_converged"
+# The work of computed cycles, as its progress is shown.
+RAMPS = "Finite elements: load steps"
 # Seconds in which the wall goes from rest to the start of a firing, and from its end back to rest. This is a judgement.
 PAUSE = 10.0
 # By judgement, dimensions further apart than this come of a wrong unit.
@@ -27,6 +30,10 @@ _WIDEST_RATIO = 100
 _CORNER_ZONE = 0.25
 # Cycles that are extended far beyond the end of life leave this share of the thickness, so that it stays positive.
 _LEAST_THICKNESS = 1e-3
+
+
+def not_converged_flag(error: ArithmeticError) -> Flag:
+    return Flag(NOT_CONVERGED, f"{error}.".capitalize(), "unknown")
 
 
 def gives_way_flag(error: GivesWay) -> Flag:
@@ -48,16 +55,17 @@ class Metal(NamedTuple):
 class ChannelSection:
     """`liner` and `closeout` are the two materials, and `judged` the points of the liner at which damage is booked."""
 
-    def __init__(self, settings: ChannelSettings, liner: Metal, closeout: Metal, context: Context) -> None:
+    def __init__(
+        self, settings: ChannelSettings, liner: Metal, closeout: Metal, context: Context, follows_shape: bool = False
+    ) -> None:
         self.settings, self.context = settings, context
         self.liner, self.closeout = liner.material, closeout.material
         self.mesh = SectionMesh(self._checked_geometry(), settings.refinement)
         self._liner_solid = liner.solid
-        self.model = SectionModel(
-            self.mesh, liner.solid, closeout.solid, radius=settings.radius or 0.0, rigid=settings.closeout == "rigid"
-        )
+        supports = Supports(settings.radius or 0.0, rigid=settings.closeout == "rigid")
+        self.model = SectionModel(self.mesh, liner.solid, closeout.solid, supports, follows_shape)
         self.wall_fields = np.array([self.mesh.at_points(field) for field in wall_fields(self.mesh)])
-        self.judged = self._points_clear_of_corners()
+        self.judged = self.clear_of_corners(self.mesh.points[:, : self.mesh.liner_points])
 
     def _checked_geometry(self) -> ChannelGeometry:
         sizes = ChannelGeometry(**{name: getattr(self.settings, name) for name in ChannelGeometry._fields})
@@ -66,8 +74,8 @@ class ChannelSection:
             raise self.context.config_error(cause, "section")
         return sizes
 
-    def _points_clear_of_corners(self) -> Indices:
-        x, y = self.mesh.points[:, : self.mesh.liner_points]
+    def clear_of_corners(self, places: Floats) -> Indices:
+        x, y = places
         from_rib = x - self.settings.width / 2
         from_corner = np.minimum(np.hypot(from_rib, y - self.mesh.floor), np.hypot(from_rib, y - self.mesh.roof))
         return np.flatnonzero(from_corner > _CORNER_ZONE * self.settings.thickness)
@@ -96,12 +104,14 @@ class ChannelSection:
     def is_in_rib(self, point: int) -> bool:
         return bool(self.mesh.points[0, point] >= self.settings.width / 2)
 
-    def describe_point(self, point: int) -> str:
-        x, y = self.mesh.points[:, point]
-        part = "rib" if self.is_in_rib(point) else "ligament"
+    def describe_place(self, x: float, y: float) -> str:
+        part = "rib" if x >= self.settings.width / 2 else "ligament"
         return f"{part}, {x * 1e3:.3f} mm from mid-channel and {y * 1e3:.3f} mm below the hot face"
 
     def build_drive(self, load: SectionLoad) -> Drive:
         walls = np.column_stack([load.hot, load.cold, load.closeout])
-        drive = Drive(load.time, load.chamber_pressure, load.coolant_pressure, walls, self.wall_fields)
-        return from_rest_to_rest(drive, PAUSE)
+        return self.drive_of(load.time, load.chamber_pressure, load.coolant_pressure, walls)
+
+    def drive_of(self, time: Floats, chamber_pressure: Floats, coolant_pressure: Floats, walls: Floats) -> Drive:
+        """`walls` has a column each for the temperature of the hot face, the cold face and the closeout."""
+        return from_rest_to_rest(Drive(time, chamber_pressure, coolant_pressure, walls, self.wall_fields), PAUSE)

@@ -30,7 +30,7 @@ def section_charts(section: ChannelSection, responses: list[Response], damage: F
     liner_damage = np.full(mesh.liner_points, np.nan)
     liner_damage[section.judged] = damage
     return [
-        _loops_chart(responses, point),
+        loops_chart(responses, point),
         _field_chart("Temperature in the burn", "temperature_k", last.temperature[end_of_burn], mesh, point),
         _field_chart(
             "Hoop stress at the end of the burn", "hoop_stress_pa", last.hoop_stress[end_of_burn], mesh, point
@@ -45,7 +45,7 @@ def _last_hottest_step(response: Response) -> int:
     return int(np.flatnonzero(heat >= heat.max() * (1 - _ROUNDING))[-1])
 
 
-def _loops_chart(responses: list[Response], point: int) -> Chart:
+def loops_chart(responses: list[Response], point: int) -> Chart:
     loops = [
         Series(name, response.hoop_strain[:, point], response.hoop_stress[:, point])
         for name, response in zip(_CYCLE_NAMES, responses, strict=False)

@@ -4,7 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from ....configs.design import ReferencePoint
 from ....configs.schema import Length, Ratio, Settings, Text
+from ...interface.core import MethodSettings
 
 
 class ChannelSettings(Settings):
@@ -25,3 +27,8 @@ class ChannelSettings(Settings):
     """Each of the 48 elements is cut into this many, each way."""
     tolerance: Annotated[Ratio, Field(ge=1e-7, le=1e-2)] = 1e-4
     """The error of inelastic strain that is allowed in one step."""
+
+
+class SectionMethodSettings(MethodSettings):
+    reference_point: ReferencePoint | None = None
+    """This station's own, in place of the design's."""

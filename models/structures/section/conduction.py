@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import skfem
 from scipy import sparse
-from skfem.helpers import dot, grad
+from skfem.helpers import dot, grad, mul
 
 from ...numerics.arrays import Floats, Mask
-from .mesh import FULL_ORDER, SectionMesh
+from .mesh import Face, SectionMesh
 
 # Conductivity is updated until no node changes by this many kelvins, far below what a material's data can tell.
 _SETTLED = 1e-4
@@ -36,19 +36,42 @@ class Fluid(NamedTuple):
 
 
 def steady_temperatures(
-    mesh: SectionMesh, conductivities: Conductivities, heat_flux: float, gas: Fluid, coolant: Fluid
+    mesh: SectionMesh,
+    conductivities: Conductivities,
+    heat_flux: float,
+    gas: Fluid,
+    coolant: Fluid,
+    moved: Floats | None = None,
 ) -> Floats:
-    """Nodal temperatures, with a heat flux and a gas on the hot face, and a coolant in the channel."""
-    mass = skfem.BilinearForm(lambda trial, test, _: trial * test)
-    area = skfem.LinearForm(lambda test, _: test)
-    films = gas.film * mass.assemble(mesh.hot_face) + coolant.film * mass.assemble(mesh.wet_face)
-    heat = (heat_flux + gas.temperature * gas.film) * area.assemble(mesh.hot_face)
-    heat += coolant.temperature * coolant.film * area.assemble(mesh.wet_face)
+    """Nodal temperatures, with a heat flux and a gas on the hot face, and a coolant in the channel.
+
+    `moved` is how far the nodes are from where they were built. The films stay as they are.
+    """
+    moved = np.zeros_like(mesh.nodes) if moved is None else moved
+    hot_face, wet_face = _face_mass(mesh.hot_face, moved), _face_mass(mesh.wet_face, moved)
+    films = gas.film * hot_face + coolant.film * wet_face
+    heat_in = (heat_flux + gas.temperature * gas.film) * hot_face + coolant.temperature * coolant.film * wet_face
+    heat = heat_in @ np.ones(mesh.basis.N)
 
     def solve(conduction: sparse.csr_matrix) -> Floats:
         return np.asarray(skfem.solve(conduction + films, heat))
 
-    return _settle_temperatures(mesh, conductivities, solve, guess=coolant.temperature)
+    return _settle_temperatures(mesh, conductivities, solve, coolant.temperature, moved)
+
+
+def _deformation_gradient(basis: Face, moved: Floats) -> Floats:
+    """F at the points of a basis, in the last two axes."""
+    gradient = np.array([basis.interpolate(along).grad for along in moved])
+    return np.asarray(np.eye(2) + np.moveaxis(gradient, (0, 1), (-2, -1)))
+
+
+def _face_mass(face: Face, moved: Floats) -> sparse.csr_matrix:
+    """∫ Nᵢ·Nⱼ over a face, which has stretched as the nodes moved."""
+    normal_x, normal_y = np.asarray(face.normals)
+    tangent = np.stack([-normal_y, normal_x], axis=-1)
+    stretch = np.linalg.norm(np.einsum("...ij,...j", _deformation_gradient(face, moved), tangent), axis=-1)
+    mass = skfem.BilinearForm(lambda trial, test, given: given.stretch * trial * test)
+    return sparse.csr_matrix(mass.assemble(face, stretch=stretch))
 
 
 def wall_fields(mesh: SectionMesh) -> Floats:
@@ -66,23 +89,35 @@ def wall_fields(mesh: SectionMesh) -> Floats:
         def solve(conduction: sparse.csr_matrix) -> Floats:
             return np.asarray(skfem.solve(*skfem.condense(conduction, x=wall.astype(np.float64), D=prescribed)))
 
-        return _settle_temperatures(mesh, Conductivities(np.ones_like, np.ones_like), solve, guess=0.0)
+        return _settle_temperatures(
+            mesh, Conductivities(np.ones_like, np.ones_like), solve, 0.0, np.zeros_like(mesh.nodes)
+        )
 
     return np.array([field_of(hot_face), field_of(cold_face), field_of(closeout)])
 
 
 def _settle_temperatures(
-    mesh: SectionMesh, conductivities: Conductivities, solve: Callable[[sparse.csr_matrix], Floats], guess: float
+    mesh: SectionMesh,
+    conductivities: Conductivities,
+    solve: Callable[[sparse.csr_matrix], Floats],
+    guess: float,
+    moved: Floats,
 ) -> Floats:
-    """Nodal temperatures that agree with the conductivity at those temperatures. `solve` adds the boundaries."""
-    basis = skfem.Basis(mesh.basis.mesh, mesh.basis.elem, intorder=FULL_ORDER)
+    """Nodal temperatures that agree with the conductivity at those temperatures. `solve` adds the boundaries.
+
+    A section that has moved conducts as it would where it was built, with the conductivity k·det F·(FᵀF)⁻¹.
+    """
+    basis = mesh.full_basis
     _, y = np.asarray(basis.global_coordinates())
-    conduction = skfem.BilinearForm(lambda trial, test, given: given.conductivity * dot(grad(trial), grad(test)))
+    deformation = _deformation_gradient(basis, moved)
+    by_shape = np.linalg.det(deformation)[..., None, None] * np.linalg.inv(deformation.mT @ deformation)
+    by_shape = np.moveaxis(by_shape, (-2, -1), (0, 1))
+    conduction = skfem.BilinearForm(lambda trial, test, given: dot(mul(given.conductivity, grad(trial)), grad(test)))
     nodal = np.full(basis.N, guess)
     for _ in range(_MOST_ITERATIONS):
         local = np.asarray(basis.interpolate(nodal))
         conductivity = np.where(y < mesh.roof, conductivities.liner(local), conductivities.closeout(local))
-        before, nodal = nodal, solve(conduction.assemble(basis, conductivity=conductivity))
+        before, nodal = nodal, solve(conduction.assemble(basis, conductivity=conductivity * by_shape))
         if np.abs(nodal - before).max() < _SETTLED:
             return nodal
     raise ArithmeticError("the temperatures of the section do not converge")

@@ -1,12 +1,13 @@
 """The finite-element equations of a section in generalised plane strain: its unknowns, strains, forces and stiffness.
 
-Both sides stay plane, the closeout's outer face is held radially, and strains are small. A displacement vector holds:
+Both sides stay plane, and the closeout's outer face is held radially. A displacement vector holds:
 
 - the free nodes' displacements beyond a uniform hoop strain;
 - the two uniform unknowns, which are the hoop and the axial strain, each times the half pitch;
 - one zero, which stands for every displacement that is held.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,8 @@ from scipy import sparse
 from scipy.linalg import lapack
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ...laws.viscoplasticity import COMPONENTS, XX, XY, YY, ZZ
 from ...numerics.arrays import Floats, Indices
+from .kinematics import GRADIENT_COMPONENTS, X_BY_X, X_BY_Y, Y_BY_X, Y_BY_Y, Z_BY_Z
 from .mesh import ELEMENT_NODES, ELEMENT_POINTS, Face, SectionMesh
 
 _UNIFORM_UNKNOWNS = 2
@@ -25,7 +26,7 @@ _NODAL_Y = slice(ELEMENT_NODES, 2 * ELEMENT_NODES)
 _HOOP = 2 * ELEMENT_NODES
 _AXIAL = _HOOP + 1
 _ELEMENT_UNKNOWNS = 2 * ELEMENT_NODES + _UNIFORM_UNKNOWNS
-_ELEMENT_STRAINS = ELEMENT_POINTS * COMPONENTS
+_ELEMENT_GRADIENTS = ELEMENT_POINTS * GRADIENT_COMPONENTS
 
 
 class _Stiffness(NamedTuple):
@@ -77,18 +78,23 @@ def _narrow_band_order(mesh: SectionMesh) -> Indices:
     return np.asarray(reverse_cuthill_mckee(neighbours, symmetric_mode=True))
 
 
-def _strain_operator(mesh: SectionMesh) -> Floats:
-    """The matrix B, from an element's unknowns to the strain in Mandel's form, for each element and each point."""
+def _gradient_operator(mesh: SectionMesh) -> Floats:
+    """The matrix B, from an element's unknowns to the gradient of displacement, for each element and each point."""
     gradients = np.array([shape.grad for (shape,) in mesh.basis.basis])
     by_x, by_y = gradients.transpose(1, 2, 3, 0)
-    operator = np.zeros((len(mesh.elements), ELEMENT_POINTS, COMPONENTS, _ELEMENT_UNKNOWNS))
-    operator[..., XX, _NODAL_X] = by_x
-    operator[..., YY, _NODAL_Y] = by_y
-    operator[..., XY, _NODAL_X] = by_y / np.sqrt(2)
-    operator[..., XY, _NODAL_Y] = by_x / np.sqrt(2)
-    operator[..., XX, _HOOP] = 1 / mesh.half_pitch
-    operator[..., ZZ, _AXIAL] = 1 / mesh.half_pitch
+    operator = np.zeros((len(mesh.elements), ELEMENT_POINTS, GRADIENT_COMPONENTS, _ELEMENT_UNKNOWNS))
+    operator[..., X_BY_X, _NODAL_X] = operator[..., Y_BY_X, _NODAL_Y] = by_x
+    operator[..., X_BY_Y, _NODAL_X] = operator[..., Y_BY_Y, _NODAL_Y] = by_y
+    operator[..., X_BY_X, _HOOP] = operator[..., Z_BY_Z, _AXIAL] = 1 / mesh.half_pitch
     return operator
+
+
+class PressureLoad(NamedTuple):
+    """The force vector of a unit pressure on a face."""
+
+    as_built: Floats
+    change: sparse.csr_array
+    """What a displacement adds, as the face moves with it."""
 
 
 class SectionEquations:
@@ -116,38 +122,46 @@ class SectionEquations:
         self._element_unknowns = np.hstack([x_unknowns[mesh.elements], y_unknowns[mesh.elements], uniform_unknowns])
         self._assembly = _Assembly(self._element_unknowns, self._free)
 
-        self._operator = _strain_operator(mesh)
-        weighted = (self._operator * mesh.basis.dx[..., None, None]).reshape(-1, _ELEMENT_STRAINS, _ELEMENT_UNKNOWNS)
-        # Bᵀ·dA, which integrates an element's stresses into its forces.
+        self._operator = _gradient_operator(mesh)
+        weighted = (self._operator * mesh.basis.dx[..., None, None]).reshape(-1, _ELEMENT_GRADIENTS, _ELEMENT_UNKNOWNS)
+        # Bᵀ·dA, which integrates an element's nominal stresses into its forces.
         self._integrator = weighted.transpose(0, 2, 1).copy()
 
-    def strain(self, displacement: Floats) -> Floats:
-        """The total strain, with a row for each point."""
-        operator = self._operator.reshape(-1, _ELEMENT_STRAINS, _ELEMENT_UNKNOWNS)
-        return np.asarray(operator @ displacement[self._element_unknowns][..., None]).reshape(-1, COMPONENTS)
+    def gradient(self, displacement: Floats) -> Floats:
+        """With a row for each point."""
+        operator = self._operator.reshape(-1, _ELEMENT_GRADIENTS, _ELEMENT_UNKNOWNS)
+        return np.asarray(operator @ displacement[self._element_unknowns][..., None]).reshape(-1, GRADIENT_COMPONENTS)
+
+    @cached_property
+    def _to_nodes(self) -> sparse.csr_array:
+        """From a displacement vector to the x of all nodes, and then their y."""
+        x, _ = self._mesh.nodes
+        matrix = np.zeros((2 * x.size, self.size))
+        matrix[np.arange(2 * x.size), self._node_unknowns.ravel()] = 1.0
+        matrix[: x.size, self.hoop] = x / self._mesh.half_pitch
+        return sparse.csr_array(matrix)
 
     def nodal_displacement(self, displacement: Floats) -> Floats:
         """The whole x and y displacement of every node."""
-        x, _ = self._mesh.nodes
-        along_x, along_y = displacement[self._node_unknowns]
-        return np.array([along_x + displacement[self.hoop] * x / self._mesh.half_pitch, along_y])
+        return np.asarray(self._to_nodes @ displacement).reshape(2, -1)
+
+    def displacement_of(self, moved: Floats) -> Floats:
+        """The displacement vector of a movement of the nodes, which leaves the held ones in place."""
+        displacement = np.zeros(self.size)
+        displacement[self._node_unknowns] = moved
+        return displacement
 
     def radial_unknown(self, x: float, y: float) -> int:
         """The place of the y displacement of the node nearest to a position."""
         _, y_unknowns = self._node_unknowns
         return int(y_unknowns[self._mesh.nearest_node(x, y)])
 
-    def pressure_load(self, face: Face) -> Floats:
-        """The force vector of a unit pressure on a face."""
-        forces = self._mesh.pressure_forces(face)
-        load = np.bincount(self._node_unknowns.ravel(), forces.ravel(), self.size)
-        x_forces, _ = forces
-        x, _ = self._mesh.nodes
-        load[self.hoop] = x_forces @ x / self._mesh.half_pitch
-        return np.asarray(load)
+    def pressure_load(self, face: Face) -> PressureLoad:
+        from_positions = self._to_nodes.T @ self._mesh.pressure_matrix(face)
+        return PressureLoad(from_positions @ self._mesh.nodes.ravel(), from_positions @ self._to_nodes)
 
-    def internal_forces(self, stress: Floats) -> Floats:
-        forces = self._integrator @ stress.reshape(-1, _ELEMENT_STRAINS, 1)
+    def internal_forces(self, nominal_stress: Floats) -> Floats:
+        forces = self._integrator @ nominal_stress.reshape(-1, _ELEMENT_GRADIENTS, 1)
         return np.asarray(np.bincount(self._element_unknowns.ravel(), forces.ravel(), self.size))
 
     def imbalance(self, residual: Floats) -> float:
@@ -156,10 +170,10 @@ class SectionEquations:
         return float(np.linalg.norm(residual[:solved_for]))
 
     def solve(self, tangent: Floats, residual: Floats) -> Floats:
-        """The displacement that takes up the residual forces. It is NaN if the stiffness is singular."""
+        """The displacement that takes up the residual forces, by the nominal tangent. NaN if that is singular."""
         free, half_band = self._free, self._assembly.half_band
-        stress_operator = tangent.reshape(-1, ELEMENT_POINTS, COMPONENTS, COMPONENTS) @ self._operator
-        element_stiffness = self._integrator @ stress_operator.reshape(-1, _ELEMENT_STRAINS, _ELEMENT_UNKNOWNS)
+        stress_operator = tangent.reshape(-1, ELEMENT_POINTS, GRADIENT_COMPONENTS, GRADIENT_COMPONENTS) @ self._operator
+        element_stiffness = self._integrator @ stress_operator.reshape(-1, _ELEMENT_GRADIENTS, _ELEMENT_UNKNOWNS)
         stiffness = self._assembly.assemble(element_stiffness)
 
         # Solve the band for each uniform unknown's column, and last for the residual.

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import skfem
+from scipy import sparse
 
 from ...numerics.arrays import Floats, Indices, Mask
 
@@ -52,6 +53,20 @@ class PointGrid(NamedTuple):
     """A row for each cell of x."""
 
 
+class LinerCells(NamedTuple):
+    """The liner's elements in the mesh without refinement. A mean over one does not depend on the refinement."""
+
+    means: Floats
+    """A row for each cell, which takes the mean of a value at the points."""
+    outlines: Indices
+    """For each cell, the nodes round it."""
+
+
+def _from_left_to_right(positions: Floats) -> Floats:
+    x, _ = positions
+    return positions[:, np.argsort(x)]
+
+
 def _element_sizes(length: float, proportions: tuple[int, ...]) -> Floats:
     return np.asarray(length * np.array(proportions) / sum(proportions))
 
@@ -85,6 +100,7 @@ class SectionMesh:
         ]
         self._x_lines = _grid_lines(across, refinement)
         self._y_lines = _grid_lines(outward, refinement)
+        self._refinement = refinement
         self.half_pitch = float(self._x_lines[-1])
         self.depth = float(self._y_lines[-1])
         self.floor = channel.thickness
@@ -133,24 +149,63 @@ class SectionMesh:
         x, y = self.nodes
         return np.asarray(self.is_at(y, self.floor) & (x < self.channel.width / 2 * (1 + _ROUNDING)))
 
-    def pressure_forces(self, face: Face) -> Floats:
-        """Nodal forces, x and y, of a unit pressure on a face."""
+    @cached_property
+    def full_basis(self) -> skfem.Basis:
+        return skfem.Basis(self.basis.mesh, self.basis.elem, intorder=FULL_ORDER)
 
-        def forces_along(axis: int) -> Floats:
-            return np.asarray(skfem.LinearForm(lambda shape, facet: -facet.n[axis] * shape).assemble(face))
+    def pressure_matrix(self, face: Face) -> sparse.csr_array:
+        """From the nodes' positions to the forces of a unit pressure on a face. Each is all x, and then all y."""
 
-        return np.array([forces_along(0), forces_along(1)])
+        def along_face(trial: Any, test: Any, facet: Any) -> Any:
+            normal_x, normal_y = facet.n
+            by_x, by_y = trial.grad
+            return test * (normal_x * by_y - normal_y * by_x)
+
+        slope = skfem.BilinearForm(along_face).assemble(face)
+        return sparse.csr_array(sparse.block_array([[None, -slope], [slope, None]]))
 
     def at_points(self, nodal: Floats) -> Floats:
         return np.asarray(self.basis.interpolate(nodal)).ravel()
+
+    def least_thickness(self, moved: Floats) -> float:
+        """Of the ligament, square to its hot face, once the nodes have moved so far."""
+        _, y = self.nodes
+        hot_x, hot_y = _from_left_to_right((self.nodes + moved)[:, self.is_at(y, 0.0)])
+        cold_x, cold_y = (self.nodes + moved)[:, self.on_cold_face()]
+        tilt = np.interp(cold_x, hot_x, np.gradient(hot_y, hot_x) * (hot_x > 0))
+        return float(((cold_y - np.interp(cold_x, hot_x, hot_y)) / np.hypot(1, tilt)).min())
+
+    def neck(self) -> Floats:
+        """A movement of the nodes that takes a unit off the middle of the ligament, and nothing at the rib."""
+        x, y = self.nodes
+        in_ligament = (x < self.channel.width / 2) & ((y < self.floor) | self.is_at(y, self.floor))
+        loss = in_ligament * np.cos(np.pi * x / self.channel.width) ** 2
+        return np.array([np.zeros_like(x), -loss * y / self.floor])
+
+    @cached_property
+    def liner_cells(self) -> LinerCells:
+        x_lines, y_lines = self._x_lines[:: self._refinement], self._y_lines[:: self._refinement]
+        x, y = self.points[:, : self.liner_points]
+        places = np.column_stack([np.searchsorted(x_lines, x), np.searchsorted(y_lines, y)])
+        cells, cell_of_point = np.unique(places, axis=0, return_inverse=True)
+        areas = np.zeros((len(cells), self.points.shape[1]))
+        areas[cell_of_point, np.arange(self.liner_points)] = self.basis.dx.ravel()[: self.liner_points]
+        outlines = []
+        for column, row in cells:
+            (left, right), (bottom, top) = x_lines[column - 1 : column + 1], y_lines[row - 1 : row + 1]
+            outlines.append(self._nodes_round([(left, bottom), (right, bottom), (right, top), (left, top)]))
+        return LinerCells(areas / areas.sum(axis=1, keepdims=True), np.array(outlines))
 
     def outline(self) -> Indices:
         """The nodes round the section, in order."""
         rib = self.channel.width / 2
         outer_corners = [(0.0, 0.0), (self.half_pitch, 0.0), (self.half_pitch, self.depth), (0.0, self.depth)]
         channel_corners = [(0.0, self.roof), (rib, self.roof), (rib, self.floor), (0.0, self.floor)]
+        return self._nodes_round([*outer_corners, *channel_corners])
+
+    def _nodes_round(self, corners: list[tuple[float, float]]) -> Indices:
         sides = []
-        for start, end in pairwise([*outer_corners, *channel_corners, outer_corners[0]]):
+        for start, end in pairwise([*corners, corners[0]]):
             from_start, from_end = self._distances(*start), self._distances(*end)
             length = float(np.hypot(*np.subtract(end, start)))
             on_side = np.flatnonzero(self.is_at(from_start + from_end, length))

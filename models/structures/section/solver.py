@@ -11,17 +11,18 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from ...laws.solids import Solid
-from ...laws.viscoplasticity import NORMAL, XX, PointState, PointUpdate
+from ...laws.viscoplasticity import NORMAL, XX, PointState, PointUpdate, equivalent_strain
 from ...numerics.arrays import Floats
 from .drive import Drive, Loading, Ramp
 from .equations import SectionEquations
+from .kinematics import LargeDeformation, SmallDeformation
 from .mesh import SectionMesh
 
 # Forces are in balance to within this stress, in pascals, on the thickness of the ligament.
 _BALANCE = 2e3
 # A step that needs more iterations than this is quicker done in shorter steps.
 _MOST_ITERATIONS = 14
-# Past this inelastic strain in one cycle the wall has given way, and a small-strain answer means nothing.
+# Past this inelastic strain in one cycle the wall has given way.
 _COLLAPSE = 1.0
 # The solver gives up past this many steps in a drive, or below this share of a ramp in a step.
 _MOST_STEPS = 20_000
@@ -63,6 +64,8 @@ class Response(NamedTuple):
     """In Mandel's form, along the last axis."""
     hoop_strain: Floats
     """Mechanical: without the thermal strain."""
+    inelastic_strain: Floats
+    """In Mandel's form, and with creep included."""
     plastic_strain: Floats
     """Accumulated, and with creep included."""
     displacement: Floats
@@ -92,23 +95,37 @@ class _Step(NamedTuple):
         return self.equilibrium.state
 
 
-class _Layer(NamedTuple):
+class Layer(NamedTuple):
     solid: Solid[Any]
     points: slice
 
 
-class SectionModel:
-    """With a `radius` the section carries the hoop force of chamber pressure. A `rigid` closeout only expands."""
+class Supports(NamedTuple):
+    radius: float = 0.0
+    """With one, the section carries the hoop force of chamber pressure."""
+    rigid: bool = False
+    """A rigid closeout only expands."""
 
-    def __init__(self, mesh: SectionMesh, liner: Solid[Any], closeout: Solid[Any], radius: float, rigid: bool) -> None:
-        self.mesh = mesh
-        self.equations = SectionEquations(mesh, rigid)
-        self._rigid = rigid
-        self._closeout = _Layer(closeout, slice(mesh.liner_points, None))
-        self._layers = [_Layer(liner, slice(0, mesh.liner_points)), self._closeout]
-        chamber_load = self.equations.pressure_load(mesh.hot_face)
-        chamber_load[self.equations.hoop] += radius
-        self._unit_loads = np.array([chamber_load, self.equations.pressure_load(mesh.wet_face)])
+
+class SectionModel:
+    """If it `follows_shape`, strains are large, and the pressures act on the faces where they then are."""
+
+    def __init__(
+        self,
+        mesh: SectionMesh,
+        liner: Solid[Any],
+        closeout: Solid[Any],
+        supports: Supports,
+        follows_shape: bool = False,
+    ) -> None:
+        self.mesh, self.follows_shape = mesh, follows_shape
+        self.equations = SectionEquations(mesh, supports.rigid)
+        self._rigid = supports.rigid
+        self._closeout = Layer(closeout, slice(mesh.liner_points, None))
+        self.layers = [Layer(liner, slice(0, mesh.liner_points)), self._closeout]
+        self._chamber_load = self.equations.pressure_load(mesh.hot_face)
+        self._chamber_load.as_built[self.equations.hoop] += supports.radius
+        self._coolant_load = self.equations.pressure_load(mesh.wet_face)
 
     def initial_state(self) -> SectionState:
         return SectionState(np.zeros(self.equations.size), PointState.virgin(self.mesh.points.shape[1]))
@@ -124,14 +141,6 @@ class SectionModel:
         hot_face = self.equations.radial_unknown(0.0, 0.0)
         cold_face = self.equations.radial_unknown(0.0, self.mesh.floor)
         return float(displacement[hot_face] - displacement[cold_face])
-
-    def ratchet(self, state: SectionState, displacement: Floats, accumulated_strain: Floats) -> SectionState:
-        """The section deformed further by these amounts. All new strain is inelastic, so stresses stay as they were."""
-        points = state.points._replace(
-            inelastic_strain=state.points.inelastic_strain + self.equations.strain(displacement),
-            accumulated_strain=state.points.accumulated_strain + accumulated_strain,
-        )
-        return SectionState(state.displacement + displacement, points)
 
     def run(
         self, state: SectionState, drive: Drive, tolerance: float, after_ramp: Callable[[], None] = lambda: None
@@ -167,7 +176,7 @@ class SectionModel:
             if ends_ramp:
                 share = 1 - done
             if share < _LEAST_SHARE or len(earlier) + len(steps) > _MOST_STEPS:
-                raise NotConverged(f"the finite elements do not converge at {last.time:.4g} s")
+                raise _stalled(last, ramp if steps else None)
 
             duration = share * ramp.duration
             guess = last.state.displacement + share * displacement_per_share
@@ -192,34 +201,46 @@ class SectionModel:
     ) -> _Equilibrium | None:
         """The section at the end of a step, or None if Newton's method does not get there from the guess."""
         temperature = loading.temperature
-        external_forces = np.array([loading.chamber_pressure, loading.coolant_pressure]) @ self._unit_loads
-        thermal_strain = np.concatenate([solid.thermal_strain(temperature[points]) for solid, points in self._layers])
+        thermal_strain = np.concatenate([solid.thermal_strain(temperature[points]) for solid, points in self.layers])
         displacement = guess.copy()
         if self._rigid:
             displacement[self.equations.uniform] = thermal_strain[self._closeout.points].mean() * self.mesh.half_pitch
 
         update = PointUpdate.blank(temperature.size)
-        layers = [_LayerStep.prepare(layer, temperature, before, update) for layer in self._layers]
+        layers = [_LayerStep.prepare(layer, temperature, before, update) for layer in self.layers]
         least_imbalance = np.inf
         correction = np.zeros_like(displacement)
         for _ in range(_MOST_ITERATIONS):
-            strain = self.equations.strain(displacement)
+            deformation = self.deformation_at(displacement)
+            strain = deformation.strain
             strain[:, NORMAL] -= thermal_strain[:, None]
             for layer in layers:
                 layer.solid.update(strain[layer.points], layer.before, layer.constants, duration, layer.update)
-            residual = external_forces - self.equations.internal_forces(update.stress)
+            internal_forces = self.equations.internal_forces(deformation.nominal_stress(update.stress))
+            residual = self._external_forces(loading, displacement) - internal_forces
             imbalance = self.equations.imbalance(residual)
             if imbalance < _BALANCE * self.mesh.channel.thickness:
                 return _Equilibrium(SectionState(displacement, update.state), temperature, update.stress, strain)
             if imbalance < least_imbalance:
                 least_imbalance = imbalance
-                correction = self.equations.solve(update.tangent, residual)
+                correction = self.equations.solve(deformation.nominal_tangent(update.stress, update.tangent), residual)
                 displacement = displacement + correction
             else:
                 # The last correction overshot, or a point gave NaN: take half of it back.
                 correction = correction / 2
                 displacement = displacement - correction
         return None
+
+    def deformation_at(self, displacement: Floats) -> SmallDeformation:
+        gradient = self.equations.gradient(displacement)
+        return LargeDeformation(gradient) if self.follows_shape else SmallDeformation(gradient)
+
+    def _external_forces(self, loading: Loading, displacement: Floats) -> Floats:
+        chamber, coolant = self._chamber_load.as_built, self._coolant_load.as_built
+        if self.follows_shape:
+            chamber = chamber + self._chamber_load.change @ displacement
+            coolant = coolant + self._coolant_load.change @ displacement
+        return loading.chamber_pressure * chamber + loading.coolant_pressure * coolant
 
 
 class _LayerStep(NamedTuple):
@@ -232,7 +253,7 @@ class _LayerStep(NamedTuple):
     update: PointUpdate
 
     @classmethod
-    def prepare(cls, layer: _Layer, temperature: Floats, before: PointState, update: PointUpdate) -> "_LayerStep":
+    def prepare(cls, layer: Layer, temperature: Floats, before: PointState, update: PointUpdate) -> "_LayerStep":
         solid, points = layer
         return cls(solid, points, solid.constants(temperature[points]), before.select(points), update.select(points))
 
@@ -252,9 +273,22 @@ def _step_factor(error: float) -> float:
 def _check_collapse(start: _Step, step: _Step) -> None:
     """Only the net strain counts: flow to and fro, however much of it, is fatigue."""
     flow = step.state.points.inelastic_strain - start.state.points.inelastic_strain
-    equivalent = np.sqrt(2 / 3) * np.linalg.norm(flow, axis=1)
-    if equivalent.max() > _COLLAPSE:
-        raise GivesWay(f"the wall gives way under its load at {step.time:.4g} s")
+    if equivalent_strain(flow).max() > _COLLAPSE:
+        raise _gives_way(step)
+
+
+def _gives_way(step: _Step) -> GivesWay:
+    return GivesWay(f"the wall gives way under its load at {step.time:.4g} s")
+
+
+def _stalled(last: _Step, ramp: Ramp | None) -> NotConverged:
+    """Toward the highest load that a wall carries, its flow speeds up without bound. Any other stall is the solver's.
+
+    `ramp` is the one in which the last step was taken, if that is also the one that stalls.
+    """
+    if ramp and equivalent_strain(last.inelastic_rate).max() * ramp.duration > _COLLAPSE:
+        return _gives_way(last)
+    return NotConverged(f"the finite elements do not converge at {last.time:.4g} s")
 
 
 def _collect_response(steps: list[_Step]) -> Response:
@@ -263,6 +297,7 @@ def _collect_response(steps: list[_Step]) -> Response:
         temperature=np.array([step.equilibrium.temperature for step in steps]),
         stress=np.array([step.equilibrium.stress for step in steps]),
         hoop_strain=np.array([step.equilibrium.mechanical_strain[:, XX] for step in steps]),
+        inelastic_strain=np.array([step.state.points.inelastic_strain for step in steps]),
         plastic_strain=np.array([step.state.points.accumulated_strain for step in steps]),
         displacement=np.array([step.state.displacement for step in steps]),
         end=steps[-1].state,

@@ -1,5 +1,7 @@
 """Strength, life used and the order of lives, from whole records."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -25,15 +27,17 @@ CHANNELS = {
 PLAIN = {"duration": 30.0, "hot": 1100.0, "drop": 300.0, "pc": 1500.0, "difference": 12000.0}
 STRENGTH = '[{}]\nsource = "test"\nvalue = "{} MPa"\nvalid = ["300 K", "900 K"]\n'
 MID_BURN = slice(170, 180)
-CUCRZR = (CHECKOUT / "configs" / "materials" / "cucrzr.toml").read_text("utf-8")
+SHIPPED_CUCRZR = (CHECKOUT / "configs" / "materials" / "cucrzr.toml").read_text("utf-8")
+# With the DLR's figures and an expansion, but no tensile data and no creep.
+CUCRZR = SHIPPED_CUCRZR[: SHIPPED_CUCRZR.index("[yield_strength]")]
 
 
 class Liner:
-    def __init__(self, folder, **sizes):
+    def __init__(self, folder, settings=None, **sizes):
         self.folder = folder
         material = load_material(find_material("cucrzr", folder))
         self.method = ContinuumDamage.from_table(
-            {"section": SECTION | sizes}, Context(folder / "fleet.toml", (), material)
+            {"section": SECTION | sizes, **(settings or {})}, Context(folder / "fleet.toml", (), material)
         )
 
     def load(self, hotter_in_mid_burn=0.0, **changes):
@@ -165,3 +169,22 @@ def test_in_a_fleet_a_rib_that_coolant_pressure_relieves_is_warned_of_and_its_lo
     worst = find_worst_load(liner.method, state, [high, low])
     assert worst.remaining.repeats < at_high.repeats and "critical_in_rib" not in codes(at_high)
     assert worst.place == 1 and "critical_in_rib" in codes(worst.remaining)
+
+
+@pytest.mark.lives
+def test_jumps_come_within_five_percent_of_every_cycle_in_a_case_and_in_a_fleet(tmp_path):
+    panel = (CHECKOUT / "configs/examples/panel.toml").read_text("utf-8").replace("50 bar", "220 bar")
+    panel = re.sub(r"computed_cycles = .*", "CHOICE", panel).replace("[load]", "tolerance = 1e-3\n[load]")
+    every, jumped = (
+        api.assess(write(tmp_path / "case.toml", panel.replace("CHOICE", choice)), plot=tmp_path / "case.html")
+        for choice in ("computed_cycles = 2000", "jumps = true")
+    )
+    assert jumped["cycles"] == pytest.approx(every["cycles"], rel=0.05) and jumped["mode"] == every["mode"]
+    assert jumped["computed_cycles"] < every["computed_cycles"] / 2 and "extended" not in codes(jumped)
+
+    liner = Liner(tmp_path, {"jumps": True}, rib_width="2.5 mm")
+    load, state = liner.load(), liner.after([])
+    remaining, booked = liner.remaining(state, load), 0
+    while liner.method.usage(state := liner.method.accumulate_damage(state, load).state).life_used < 1:
+        booked += 1
+    assert remaining == pytest.approx(booked, rel=0.05, abs=1)

@@ -8,7 +8,7 @@ from enginelife.models.laws.solids import PlasticCreepSolid
 from enginelife.models.structures.section.conduction import Conductivities, Fluid, steady_temperatures, wall_fields
 from enginelife.models.structures.section.drive import Drive
 from enginelife.models.structures.section.mesh import ChannelGeometry, SectionMesh
-from enginelife.models.structures.section.solver import NotConverged, SectionModel
+from enginelife.models.structures.section.solver import NotConverged, SectionModel, Supports
 
 MESH = SectionMesh(ChannelGeometry(1.6e-3, 0.9e-3, 1.2e-3, 2.5e-3, 2e-3), 1)
 
@@ -29,13 +29,13 @@ def run(section, time, chamber=0.0, coolant=0.0, warmer=0.0, tolerance=1e-4):
 
 
 def test_patch_one_pressure_on_every_face_gives_that_stress_everywhere():
-    section = SectionModel(MESH, metal(), metal(), radius=-MESH.depth, rigid=False)
+    section = SectionModel(MESH, metal(), metal(), Supports(radius=-MESH.depth))
     stress = run(section, [0.0, 1.0], 1e7, 1e7).stress[-1]
     assert np.abs(stress - [-1e7, -1e7, 0, 0]).max() < 1e3
 
 
 def test_free_expansion_gives_no_stress():
-    section = SectionModel(MESH, metal(), metal(), 0.0, rigid=False)
+    section = SectionModel(MESH, metal(), metal(), Supports())
     response = run(section, [0.0, 1.0], warmer=500.0)
     assert np.abs(response.stress[-1]).max() < 1e3
     assert section.equations.nodal_displacement(response.end.displacement)[0] == pytest.approx(
@@ -50,7 +50,7 @@ MIDDLE = int(np.argmin(np.hypot(PLATE.points[0], PLATE.points[1] - 0.2e-3)))
 
 def test_a_held_plate_yields_and_relaxes_as_the_closed_form_says():
     creep = NortonTable(np.ones(1), np.array([5.0]), np.array([np.log(1e-44)]))
-    section = SectionModel(PLATE, metal(2e8, creep=creep), metal(expansion=0.0), 0.0, rigid=True)
+    section = SectionModel(PLATE, metal(2e8, creep=creep), metal(expansion=0.0), Supports(rigid=True))
     response = run(section, [0.0, 1e-6, 100.0], warmer=300.0, tolerance=3e-7)
     relaxed = (2e8**-4 + 4 * 1e11 / (2 * 0.7) * 1e-44 * 100) ** -0.25
     stress = np.interp([1e-6, 100], response.time, response.hoop_stress[:, MIDDLE])
@@ -60,7 +60,7 @@ def test_a_held_plate_yields_and_relaxes_as_the_closed_form_says():
 def test_a_slender_ligament_gives_way_near_its_limit_load():
     """Three hinges in plane strain: p = (2/√3)·4·σy·(t/w)². Elements that lock would carry far more."""
     section = SectionModel(
-        SectionMesh(ChannelGeometry(8e-3, 0.4e-3, 2e-3, 1e-3, 3e-3), 2), metal(2e8), metal(), 0.0, rigid=True
+        SectionMesh(ChannelGeometry(8e-3, 0.4e-3, 2e-3, 1e-3, 3e-3), 2), metal(2e8), metal(), Supports(rigid=True)
     )
     limit = 2 / 3**0.5 * 4 * 2e8 * (0.4 / 8) ** 2
     assert 0 < section.bulge(run(section, [0.0, 1.0], coolant=0.93 * limit, tolerance=3e-3).end.displacement) < 1e-4
