@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..configs import display
-from ..methods.interface.charts import Chart, Series
+from ..methods.interface.charts import Chart, Drawing, Series
 from . import plots
 from .explanation import explain_part
 from .pages import render
@@ -32,6 +32,9 @@ def part(view: View, serial: str, root: str | None) -> str:
         charts += _method_charts(
             method, steps, _rows_of(method, measures), _rows_of(method, explanation["inspections"])
         )
+        for row in _rows_of(method, view.rows("drawings", "part", serial)):
+            title = f"{method['name']}: the liner as built, and as booked with the life factor"
+            charts.append(Drawing.from_json(row["drawing"]).chart(title))
         firings += _firings_with_life_taken(method, steps)
     return render(
         "part.html",

@@ -25,6 +25,11 @@ _STYLES: dict[str, dict[str, Any]] = {
     "bars": {"type": "bar"},
 }
 _LIMIT_COLOUR = "#a31515"
+# From pale yellow to dark red, in red, green and blue.
+_HEAT = np.array([[255, 250, 205], [250, 190, 90], [235, 90, 45], [130, 10, 35]])
+_HEAT_STOPS = np.linspace(0, 1, len(_HEAT))
+_NOT_JUDGED = "#dde1e6"
+_LIFE_USED = "life_used"
 # The y axis reaches 3% to either side of a limit, so that the limit's line is never on the chart's edge.
 _LIMIT_MARGINS = (0.97, 1.03)
 # More bands than this could not be told apart. A judgement.
@@ -44,6 +49,8 @@ def figure(chart: Chart, system: str) -> dict[str, Any]:
     traces = []
     if chart.cells is not None:
         traces.append(_heatmap(chart, system))
+    if chart.drawing is not None:
+        traces += _coloured_cells(chart, system)
     traces += [_trace(series, chart, system) for series in chart.series]
     return {"title": chart.title, "data": traces, "layout": _layout(chart, system)}
 
@@ -79,6 +86,38 @@ def _heatmap(chart: Chart, system: str) -> dict[str, Any]:
     if np.nanmin(values) < 0:
         return heatmap | {"colorscale": "RdBu", "zmid": 0}
     return heatmap | {"colorscale": "YlOrRd", "reversescale": True}
+
+
+def _coloured_cells(chart: Chart, system: str) -> list[dict[str, Any]]:
+    """A filled outline for each cell, and points that are not seen but carry the colour bar and the values."""
+    assert chart.drawing is not None
+    cells, used = np.asarray(chart.drawing.cells), np.asarray(chart.drawing.life_used, dtype=np.float64)
+    highest = float(np.fmax.reduce(used, initial=0.0)) or 1.0
+    filled = {"mode": "lines", "fill": "toself", "line": {"width": 0.4, "color": "#5a6675"}}
+    traces: list[dict[str, Any]] = []
+    for outline, share in zip(cells, used / highest, strict=True):
+        x, y = outline.T
+        place = {"x": _listed(x, chart.x, system), "y": _listed(y, chart.y, system)}
+        traces.append(filled | place | {"fillcolor": _heat_colour(share), "showlegend": False, "hoverinfo": "skip"})
+    x, y = cells[np.isfinite(used)].mean(axis=1).T
+    marker = {
+        "color": _listed(used[np.isfinite(used)], _LIFE_USED, system),
+        "cmin": 0,
+        "cmax": _listed([highest], _LIFE_USED, system)[0],
+        "colorscale": [[share, _heat_colour(share)] for share in _HEAT_STOPS.tolist()],
+        "colorbar": {"title": {"text": _axis_title(_LIFE_USED, system), "side": "right"}, "thickness": 12},
+        "opacity": 0,
+    }
+    place = {"x": _listed(x, chart.x, system), "y": _listed(y, chart.y, system)}
+    hover = {"hovertemplate": "%{marker.color:.3g}<extra></extra>", "showlegend": False}
+    return [*traces, place | hover | {"mode": "markers", "marker": marker}]
+
+
+def _heat_colour(share: float) -> str:
+    if np.isnan(share):
+        return _NOT_JUDGED
+    red, green, blue = (round(float(np.interp(share, _HEAT_STOPS, channel))) for channel in _HEAT.T)
+    return f"rgb({red},{green},{blue})"
 
 
 def _layout(chart: Chart, system: str) -> dict[str, Any]:

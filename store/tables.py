@@ -258,6 +258,12 @@ TABLES = {
     "engine_summaries": TableSpec(
         "All that a run needs of an engine that has not changed.", {"summary": (TEXT, "JSON")}, public=False
     ),
+    "drawings": TableSpec(
+        "For a part's page: its section as built and as it is now, by each method that follows its shape.",
+        {**_PART, **_METHOD, "drawing": (TEXT, "JSON")},
+        public=False,
+        owners=("part",),
+    ),
     "part_keys": TableSpec(
         "For each part, a hash of all that its rows rest on.", {**_PART, "key": (TEXT, "the hash")}, public=False
     ),

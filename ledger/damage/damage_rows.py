@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
+from ...methods.interface.optional import HasDrawing
 from ...methods.interface.values import CountedCycles
 from ...records.clocks.dates import utc
 from ...records.flags import Flag
@@ -16,7 +17,7 @@ from .histories import DamageHistory
 
 Row = dict[str, object]
 
-DAMAGE_TABLES = ("damage", "measures", "cycles", "flags", "inspections")
+DAMAGE_TABLES = ("damage", "measures", "cycles", "flags", "inspections", "drawings")
 # A history's rows of all those tables share one file, as one row with a list for each table.
 BUNDLE_SCHEMA = pa.schema([(name, pa.list_(pa.struct(TABLES[name].schema))) for name in DAMAGE_TABLES])
 
@@ -36,6 +37,7 @@ def bundle_rows(history: DamageHistory, accumulation: Accumulation) -> pa.Table:
         "cycles": _cycles_table(accumulation, places),
         "flags": TABLES["flags"].of_rows(flags),
         "inspections": TABLES["inspections"].of_rows(_inspection_rows(accumulation, places)),
+        "drawings": TABLES["drawings"].of_rows(owner | row for row in _drawing_rows(history, accumulation)),
     }
     return pa.table([_as_one_list(tables[name]) for name in DAMAGE_TABLES], schema=BUNDLE_SCHEMA)
 
@@ -92,6 +94,11 @@ def _inspection_rows(accumulation: Accumulation, places: list[Row]) -> Iterator[
                 "taken": step.taken,
                 "may_lower": found.may_lower,
             }
+
+
+def _drawing_rows(history: DamageHistory, accumulation: Accumulation) -> Iterator[Row]:
+    if isinstance(history.method, HasDrawing):
+        yield {"drawing": history.method.drawing(accumulation.state).to_json()}
 
 
 def _cycles_table(accumulation: Accumulation, places: list[Row]) -> pa.Table:
