@@ -18,14 +18,18 @@ from .continuum_damage.settings import ContinuumSettings
 from .crack_growth import CrackGrowth, CrackPrior
 from .equivalent_cycles.method import EquivalentCycles
 from .equivalent_cycles.settings import CycleSettings, VesselPrior
+from .finite_elements.settings import FiniteElementSettings
 from .interface.core import ConfiguredMethod, Context, FleetMethod
 from .ligament.method import Ligament
 from .registry import METHOD_NAMES, find_method
 
 Table = dict[str, object]
 _CLOSEOUT = "closeout_material"
-# Named here so that a fleet without this method need not load its finite elements.
-_CONTINUUM = "continuum_damage"
+# Named here so that a fleet without these methods need not load their finite elements.
+_SECTION_METHODS: dict[str, type[ContinuumSettings | FiniteElementSettings]] = {
+    "continuum_damage": ContinuumSettings,
+    "finite_elements": FiniteElementSettings,
+}
 
 
 def material_file(name: str | None, file: Path, place: tuple[str, ...]) -> Path | None:
@@ -116,7 +120,7 @@ class _Links:
     def complete(self, method_name: str, table: object, context: Context) -> object:
         if not isinstance(table, dict):
             return table
-        if method_name == _CONTINUUM:
+        if method_name in _SECTION_METHODS:
             return self._with_ligament_dimensions(table)
         if method_name == Ligament.name:
             return self._with_section_closeout(table)
@@ -140,15 +144,17 @@ class _Links:
         return table | {"section": dimensions | closeout | section}
 
     def _with_section_closeout(self, table: Table) -> Table:
-        continuum_table = self._single_table(_CONTINUUM)
-        if continuum_table is None or self._single_table(Ligament.name) is None:
+        if self._single_table(Ligament.name) is None:
             return table
-        context = _within(self.design_context, _CONTINUUM)
-        completed = self._with_ligament_dimensions(continuum_table)
-        section = check(ContinuumSettings, completed, context.file, *context.place).section
-        if section is None:
-            return table
-        return section.model_dump(include={_CLOSEOUT}, exclude_none=True) | table
+        for name, schema in _SECTION_METHODS.items():
+            if (own_table := self._single_table(name)) is None:
+                continue
+            context = _within(self.design_context, name)
+            if section := check(
+                schema, self._with_ligament_dimensions(own_table), context.file, *context.place
+            ).section:
+                table = section.model_dump(include={_CLOSEOUT}, exclude_none=True) | table
+        return table
 
     def _with_vessel_counting(self, table: Table) -> Table:
         cycles_table = self._single_table(EquivalentCycles.name)

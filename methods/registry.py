@@ -85,6 +85,13 @@ def _continuum_damage() -> MethodEntry:
     return _entry(ContinuumDamage, ContinuumCaseLoad, assess)
 
 
+def _finite_elements() -> MethodEntry:
+    from .finite_elements.case import FiniteElementLoad, assess
+    from .finite_elements.method import FiniteElements
+
+    return _entry(FiniteElements, FiniteElementLoad, assess)
+
+
 def _limits() -> MethodEntry:
     from .limits import Limits, RepeatedFiring, assess
 
@@ -100,6 +107,7 @@ _LOADERS = {
     "crack_growth": _crack_growth,
     "creep_structure": _creep_structure,
     "continuum_damage": _continuum_damage,
+    "finite_elements": _finite_elements,
     "limits": _limits,
 }
 METHOD_NAMES = list(_LOADERS)

@@ -97,7 +97,7 @@ def _reach_verdict(history: DamageHistory, accumulation: Accumulation, outlook: 
         status_values_if_incomplete=_status_values(history.method, accumulation.state, complete=False),
         estimated=any(step.estimated for step in accumulation.load_steps),
         warnings=sum(raised.flag.level == "warning" for raised in accumulation.flags),
-        unknowns=[f"{raised.record}: {raised.flag.message}" for raised in unknown],
+        unknowns=[f"{raised.record or 'Its next firings'}: {raised.flag.message}" for raised in unknown],
         strain_keys=[exposure.loads_key for exposure in history.exposures] + accumulation.state_keys,
     )
 

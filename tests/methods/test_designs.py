@@ -1,11 +1,8 @@
-import shutil
-
 import pytest
 
 from enginelife.configs.errors import ConfigError
 from enginelife.ledger.fleet import load_fleet
 from tests.support.fleets import flag_codes, make_fleet, tracked
-from tests.support.places import CHECKOUT
 from tests.support.records import INCH, pressure_log
 
 LIGAMENT = '[designs.d.ligament]\nwidth = "0.04 in"\nthickness = "0.028 in"\nrib_width = "0.045 in"\n'
@@ -19,21 +16,21 @@ def methods_of(folder, material, tables):
     return {method.name: method.settings for method in fleet.methods["d"]}
 
 
-@pytest.fixture
-def liner(tmp_path):
-    """The demo's liner, which has the data of both methods."""
-    shutil.copy(CHECKOUT / "api/demo_fleet/liner.toml", tmp_path)
-    return "liner.toml"
-
-
-def test_a_section_takes_from_the_ligament_only_what_it_lacks(tmp_path, liner):
-    section = methods_of(tmp_path, liner, SECTION + 'thickness = "1 mm"\n' + LIGAMENT)["continuum_damage"].section
+def test_a_section_takes_from_the_ligament_only_what_it_lacks(tmp_path):
+    section = methods_of(tmp_path, "cucrzr", SECTION + 'thickness = "1 mm"\n' + LIGAMENT)["continuum_damage"].section
     assert (section.width, section.thickness, section.rib_width) == pytest.approx((0.04 * INCH, 1e-3, 0.045 * INCH))
 
 
-def test_a_wrong_dimension_is_reported_where_it_is_written(tmp_path, liner):
+def test_finite_elements_and_a_ligament_share_their_dimensions_and_their_closeout(tmp_path):
+    section = SECTION.replace("continuum_damage", "finite_elements") + 'closeout_material = "electroformed-nickel"\n'
+    found = methods_of(tmp_path, "grcop-42", section + LIGAMENT)
+    assert found["finite_elements"].section.width == pytest.approx(0.04 * INCH)
+    assert found["ligament"].closeout_material == "electroformed-nickel"
+
+
+def test_a_wrong_dimension_is_reported_where_it_is_written(tmp_path):
     with pytest.raises(ConfigError, match=r"designs\.d\.ligament\.width"):
-        methods_of(tmp_path, liner, SECTION + LIGAMENT.replace("0.04 in", "0.04 psi"))
+        methods_of(tmp_path, "cucrzr", SECTION + LIGAMENT.replace("0.04 in", "0.04 psi"))
 
 
 @pytest.mark.parametrize("crack_first", [False, True])

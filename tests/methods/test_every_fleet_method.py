@@ -16,7 +16,7 @@ from enginelife.methods.interface.forecasting import apply_loads, remaining_life
 from enginelife.methods.interface.optional import Costly
 from enginelife.methods.interface.strength import STRENGTH_MODES
 from enginelife.methods.registry import all_methods
-from tests.support.designs import DESIGNS, fleet_of
+from tests.support.designs import DESIGNS, as_parameters, fleet_of
 from tests.support.fleets import PART, REFERENCE_POINT, STAND, column, make_fleet, tracked
 from tests.support.records import burn, conditioned, write
 
@@ -48,11 +48,12 @@ rows = [[900, 1e3], [250, 1e7]]
 STRENGTH_DESIGNS = {
     "ligament": DESIGNS["ligament"],
     "continuum_damage": DESIGNS["continuum_damage"],
+    "finite_elements": DESIGNS["finite_elements"],
     "fatigue": ("strong.toml", f"stress = {BY_COOLANT}\n{AT_HOT_FACE}"),
     "creep_spectrum": ("strong.toml", f"stress = {BY_COOLANT}\n{AT_HOT_FACE}"),
     "thermal_fatigue": ("nimonic-90", f"{DESIGNS['thermal_fatigue'][1]}\nmechanical_stress = {BY_COOLANT}"),
 }
-every_design = pytest.mark.parametrize("design", FLEETS)
+every_design = pytest.mark.parametrize("design", as_parameters(FLEETS))
 
 
 class Life(NamedTuple):
@@ -234,8 +235,11 @@ def test_remaining_equals_booking_that_many(tmp_path, design):
         method, loads = worn.method, [one.load for one in worn.extract(columns)]
         state = apply_loads(method, method.initial_state(worn.prior), loads)
         remaining = remaining_life(method, state, loads).repeats
-        last = apply_loads(method, state, loads * remaining)
-        assert method.usage(last).life_used <= 1 + 1e-9 < method.usage(apply_loads(method, last, loads)).life_used
+        # Jumps over firings are good to a few percent.
+        slack = 1 if design == "finite_elements" else 0
+        last = apply_loads(method, state, loads * (remaining - slack))
+        failed = apply_loads(method, last, loads * (1 + 2 * slack))
+        assert method.usage(last).life_used <= 1 + 1e-9 < method.usage(failed).life_used
 
 
 def strength_fleet(folder, method):
@@ -253,7 +257,7 @@ def test_a_record_without_a_firing_says_if_its_strength_could_not_be_checked(tmp
     assert "coolant_pressure has no readings" in message
 
 
-@pytest.mark.parametrize("method", [*STRENGTH_DESIGNS, "equivalent_cycles"])
+@pytest.mark.parametrize("method", as_parameters([*STRENGTH_DESIGNS, "equivalent_cycles"]))
 def test_a_surge_that_is_removed_as_a_spike_is_still_held_against_the_strength(tmp_path, method):
     if method in STRENGTH_DESIGNS:
         config = strength_fleet(tmp_path, method)

@@ -1,5 +1,7 @@
 """A design of each fleet method that wears out under `burn(**SHORT)`."""
 
+import pytest
+
 from tests.support.fleets import PART, STAND
 
 SHORT = {"duration": 20.0, "hot": 1100.0, "drop": 300.0, "pc": 1500.0, "difference": 1500.0}
@@ -24,9 +26,15 @@ DESIGNS = {
     "creep_spectrum": ("rene-41", POINT % "150 ksi"),
     "fatigue": ("narloy-z", 'restraint = 1\nchannels = { temperature = "hot_wall_temperature" }'),
     "continuum_damage": ("cucrzr", f"[designs.mcc.continuum_damage.section]\n{SECTION}\ntolerance = 5e-4"),
+    "finite_elements": ("grcop-42", f"[designs.mcc.finite_elements.section]\n{SECTION}\ntolerance = 2e-3"),
 }
 
 
 def fleet_of(method):
     material, table = DESIGNS[method]
     return f'{STAND}[designs.mcc]\nmaterial = "{material}"\n[designs.mcc.{method}]\n{table}\n{PART}'
+
+
+def as_parameters(designs):
+    """For a test that takes each design through several lives."""
+    return [pytest.param(name, marks=[pytest.mark.lives] * (name == "finite_elements")) for name in designs]

@@ -6,11 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
+from enginelife.configs.filled_properties import with_filled_curves
 from enginelife.configs.material import find_material, load_material
 from enginelife.methods.continuum_damage.materials import build_solid
+from enginelife.methods.finite_elements import metals
 from enginelife.models.laws.viscoplasticity import NORMAL, XX, YY, ZZ, PointState, PointUpdate, invariants
 
 CUCRZR, NARLOY = (build_solid(load_material(find_material(name, Path())), None) for name in ("cucrzr", "narloy-z"))
+GRCOP = metals.build_solid(with_filled_curves(load_material(find_material("grcop-84", Path()))))
 
 
 def update(law, strain, state, constants, step):
@@ -81,8 +84,41 @@ def test_a_bar_yields_and_then_relaxes_as_norton_says():  # CR-168261, eq. 6
     assert (stress[1], stress[-1]) == pytest.approx((24.5, exact), rel=0.005)
 
 
-@settings(max_examples=60, derandomize=True, deadline=None)
-@given(st.sampled_from([CUCRZR, NARLOY]), st.integers(0, 10**6), st.floats(300, 950), st.floats(-3, 2))
+@pytest.mark.parametrize("plastic_amplitude", [0.002, 0.01, 0.03])
+def test_a_steady_loop_of_the_backstresses_lies_on_the_cyclic_curve(plastic_amplitude):
+    """Lerch and Ellis, for GRCop-84 at 20 °C: Δσ = 1271 MPa · Δεp^0.19."""
+    stress_amplitude = 1271e6 * (2 * plastic_amplitude) ** 0.19 / 2
+    time = np.linspace(0, 6.25, 1251)
+    strain = (plastic_amplitude + stress_amplitude / 114.7e9) * np.sin(2 * np.pi * time)
+    stress = uniaxial(GRCOP, time, strain, [constants_at(GRCOP, 293.15)] * time.size)
+    assert np.ptp(stress[-201:]) / 2 == pytest.approx(stress_amplitude, rel=0.05)
+
+
+def test_hardening_and_creep_together_match_a_stiff_solver():
+    """The bar is stretched for a second, and then held. While it flows, σ − ΣX stays at the elastic limit."""
+    constants = constants_at(GRCOP, 800.0)
+    modulus, limit, saturation, recall = (
+        constants.modulus[0],
+        constants.yield_stress[0],
+        constants.backstress[0],
+        constants.recall,
+    )
+
+    def rates(t, y):
+        stress, back = y[0], y[1:]
+        creep = np.exp((constants.log_coefficient[0] + constants.exponent[0] * np.log(max(stress, 1.0))).max())
+        strain_rate, slopes = 0.01 * (t < 1) - creep, recall * (saturation - back)
+        flow = max(modulus * strain_rate / (modulus + slopes.sum()), 0.0) * (stress - back.sum() >= limit)
+        return [modulus * (strain_rate - flow), *(slopes * flow)]
+
+    time = np.append(np.linspace(0, 1, 1001), 1 + np.geomspace(1e-3, 300, 1000))
+    exact = solve_ivp(rates, (0, time[-1]), [0, 0, 0, 0], "LSODA", time, rtol=1e-7, atol=10, first_step=1e-4).y[0]
+    found = uniaxial(GRCOP, time, 0.01 * np.minimum(time, 1), [constants] * time.size)
+    assert exact[-1] < 0.8 * exact.max() and np.abs(found - exact).max() < 0.005 * exact.max()
+
+
+@settings(max_examples=120, derandomize=True, deadline=None)
+@given(st.sampled_from([CUCRZR, NARLOY, GRCOP]), st.integers(0, 10**6), st.floats(300, 950), st.floats(-3, 2))
 def test_the_tangent_is_the_slope_of_the_stress_and_flow_keeps_volume(law, seed, kelvin, log_step):
     first, second = np.random.default_rng(seed).normal(0, 0.004, (2, 4))
     constants, step = constants_at(law, kelvin), 10**log_step
@@ -95,7 +131,7 @@ def test_the_tangent_is_the_slope_of_the_stress_and_flow_keeps_volume(law, seed,
     assert np.abs((ahead - behind).T / 2e-7 - tangent).max() < 1e-4 * law.modulus(kelvin)
     assert abs(after.inelastic_strain[:, NORMAL].sum()) < 1e-12
     assert after.accumulated_strain >= state.accumulated_strain
-    assert law is CUCRZR or invariants(stress)[0] <= law.yield_stress(kelvin) * (1 + 1e-9)
+    assert law is not NARLOY or invariants(stress)[0] <= law.yield_stress(kelvin) * (1 + 1e-9)
 
 
 @pytest.mark.peers
