@@ -80,7 +80,7 @@ def _print_reasons(rows: list[dict[str, Any]], name_key: str) -> None:
 def _note_unsampled_methods(rows: list[dict[str, Any]]) -> None:
     for row in rows:
         for method in row.get("not_sampled", ()):
-            note(f"{row['part']}: {method} is too costly to sample so often. The part has no percentiles.")
+            note(f"{row['part']}: {method} is too costly to sample, or fails on a sample. The part has no percentiles.")
 
 
 def _missions_left(row: dict[str, Any], key: str = "remaining") -> str:

@@ -20,7 +20,7 @@ _BIAS_SETS = 64
 _REACH = 4.0
 # With a standard deviation of at most this share of itself, a dimension or a gain stays above zero at that reach.
 _WIDEST_SHARE = 1 / (_REACH + 1)
-THICKNESS, _ESTIMATE = "thickness", "estimate"
+THICKNESS, ESTIMATE = "thickness", "estimate"
 _DIFFERENCES = {units.TEMPERATURE: units.TEMPERATURE_DIFFERENCE, units.PRESSURE: units.PRESSURE_DIFFERENCE}
 
 
@@ -136,17 +136,27 @@ def draw(spread: Spread, count: int, seed: int, estimates: bool = False) -> Samp
     normals = _sobol_normals([*spread.dimensions, *spread.lives], count, random)
 
     bias_names = [f"bias.{name}" for name in (*spread.bias.gains, *spread.bias.offsets)]
-    of_estimate = {_ESTIMATE: spread.estimate, THICKNESS: spread.dimensions.get(THICKNESS, 0.0)} if estimates else {}
+    of_estimate = {ESTIMATE: spread.estimate, THICKNESS: spread.dimensions.get(THICKNESS, 0.0)} if estimates else {}
     set_names = [*bias_names, *_without_zeros(of_estimate)]
     sets = min(count, _BIAS_SETS) if set_names else 1
     set_normals = _sobol_normals(set_names, sets, random)
     biases = [_bias_of_set(spread, set_normals, number) for number in range(sets)]
     bias_numbers = np.arange(count) * sets // count
     normals |= {name: values[bias_numbers] for name, values in set_normals.items()}
+    return Sample(_draws_of(spread, normals, count), biases, bias_numbers, normals)
 
+
+def sample_at(spread: Spread, normals: dict[str, float]) -> tuple[Draws, SensorBias]:
+    """One sample, with these inputs so many deviations off, and all others as stated."""
+    names = [*spread.dimensions, *spread.lives, *(f"bias.{name}" for name in spread.bias.channels)]
+    single = {name: np.array([value]) for name, value in (dict.fromkeys(names, 0.0) | normals).items()}
+    return _draws_of(spread, single, count=1), _bias_of_set(spread, single, 0)
+
+
+def _draws_of(spread: Spread, normals: dict[str, Floats], count: int) -> Draws:
     dimensions = {name: deviation * normals[name] for name, deviation in spread.dimensions.items()}
     lives = {name: np.exp(deviation * normals[name]) for name, deviation in spread.lives.items()}
-    return Sample(Draws(count, dimensions, lives), biases, bias_numbers, normals)
+    return Draws(count, dimensions, lives)
 
 
 def _bias_of_set(spread: Spread, normals: dict[str, Floats], number: int) -> SensorBias:
@@ -154,7 +164,7 @@ def _bias_of_set(spread: Spread, normals: dict[str, Floats], number: int) -> Sen
     return SensorBias(
         gains={name: deviation * drawn[f"bias.{name}"] for name, deviation in spread.bias.gains.items()},
         offsets={name: deviation * drawn[f"bias.{name}"] for name, deviation in spread.bias.offsets.items()},
-        severity=math.exp(spread.estimate * drawn.get(_ESTIMATE, 0.0)),
+        severity=math.exp(spread.estimate * drawn.get(ESTIMATE, 0.0)),
         extra_thickness=spread.dimensions.get(THICKNESS, 0.0) * drawn.get(THICKNESS, 0.0),
     )
 

@@ -14,7 +14,7 @@ from enginelife.ledger.forecast import reshaping, sampling
 from enginelife.methods.interface.core import FleetMethod
 from enginelife.methods.registry import all_methods
 from tests.support.commands import command
-from tests.support.designs import SHORT, fleet_of
+from tests.support.designs import SHORT, as_parameters, fleet_of
 from tests.support.fleets import DESIGN, FLEET, PART, STAND, VESSEL, column, parts, quick_track, tracked
 from tests.support.records import INCH, burn, conditioned, pressure_log, stamped, write
 
@@ -28,7 +28,7 @@ def only(folder, **options):
 
 
 @pytest.mark.parametrize(
-    "method", [name for name, entry in all_methods().items() if issubclass(entry.method, FleetMethod)]
+    "method", as_parameters(name for name, entry in all_methods().items() if issubclass(entry.method, FleetMethod))
 )
 def test_forecasting_missions_and_then_tracking_their_records_agree(tmp_path, method):
     now = tracked(tmp_path, fleet_of(method) + MISSION, {"E1/run1.csv": burn(**SHORT)})["P1"]
@@ -42,7 +42,7 @@ def test_forecasting_missions_and_then_tracking_their_records_agree(tmp_path, me
     after = only(tmp_path, mission="m")
     assert after["life_used"] == pytest.approx(before["life_used_after"], rel=0.005)
     assert after["life_used"] > now["life_used"]
-    slack = 0.2 if method == "continuum_damage" else 0.005
+    slack = {"continuum_damage": 0.2, "finite_elements": 0.03}.get(method, 0.005)
     assert after["remaining"] == pytest.approx(before["remaining"] - 2, rel=slack)
 
 
@@ -122,7 +122,7 @@ def test_ligaments_sampled_together_are_those_sampled_one_by_one(tmp_path, monke
     assert only(tmp_path, samples=32) == together and together["remaining_p05"] < together["remaining_p95"]
 
 
-def test_a_sensor_bias_spreads_life_and_a_costly_method_says_that_it_is_not_sampled(tmp_path):
+def test_a_sensor_bias_spreads_life(tmp_path):
     bias = '[designs.mcc.scatter]\nbias = { coolant_pressure = "200 psi" }\n'
     tracked(tmp_path / "a", FLEET + bias, {"E1/run1.csv": burn(60.0)})
     found = only(tmp_path / "a", samples=128)
@@ -130,8 +130,30 @@ def test_a_sensor_bias_spreads_life_and_a_costly_method_says_that_it_is_not_samp
         found["driver"] == "bias.coolant_pressure"
         and found["remaining_p05"] < found["remaining"] < found["remaining_p95"]
     )
-    tracked(tmp_path / "b", fleet_of("continuum_damage") + bias, {"E1/run1.csv": burn(**SHORT)})
-    assert only(tmp_path / "b", samples=8)["not_sampled"] == ["continuum_damage"]
+
+
+def test_a_surface_through_a_few_runs_gives_the_percentiles_of_all_samples(tmp_path, monkeypatch):
+    """`ligament` can be sampled both ways."""
+    scatter = '[designs.mcc.scatter]\nthickness = "0.001 in"\nwidth = "0.002 in"\nfatigue_life = 2\n'
+    scatter += 'bias = { hot_wall_temperature = "15 K" }\n'
+    tracked(tmp_path, fleet_of("ligament") + scatter, {f"E1/{n}.csv": burn(**SHORT, seed=n) for n in range(4)})
+    every = only(tmp_path, samples=1024)
+    monkeypatch.setattr("enginelife.ledger.forecast.sampling.Costly", FleetMethod)
+    fitted = only(tmp_path, samples=1024)
+    assert every["remaining_p05"] < 0.95 * every["remaining_p50"] and fitted["driver"] == every["driver"]
+    for key in ("remaining_p05", "remaining_p50", "remaining_p95"):
+        assert fitted[key] == pytest.approx(every[key], rel=0.05, abs=1)
+
+
+@pytest.mark.parametrize("method", as_parameters(["continuum_damage", "finite_elements"]))
+def test_a_costly_method_has_percentiles_unless_its_history_is_too_long(tmp_path, monkeypatch, method):
+    scatter = '[designs.mcc.scatter]\nthickness = "0.1 mm"\n'
+    tracked(tmp_path, fleet_of(method) + scatter, {"E1/run1.csv": burn(**SHORT | {"difference": 6000.0})})
+    found = only(tmp_path, samples=256)
+    assert found["remaining_p05"] < found["remaining_p95"] and found["driver"] == "thickness"
+    assert found["remaining_p50"] == pytest.approx(found["remaining"], rel=0.1, abs=1)
+    monkeypatch.setattr("enginelife.ledger.forecast.sampling._MOST_COSTLY_LOADS", 1)
+    assert only(tmp_path, samples=8)["not_sampled"] == [method]
 
 
 def test_an_inspection_raises_life_used_but_lowers_it_only_if_it_may(tmp_path):
