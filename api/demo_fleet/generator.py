@@ -116,7 +116,6 @@ def write_demo(folder: Path) -> None:
     random = np.random.default_rng(2026)
     for engine in _ENGINES:
         _write_records(folder / "records" / engine.serial, engine, random)
-    (folder / "liner.toml").write_bytes(_CONFIG.with_name("liner.toml").read_bytes())
     fleet_file.write_text(config, "utf-8")
 
 
