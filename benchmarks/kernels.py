@@ -1,6 +1,9 @@
 """The numerical kernels against their peers. Each also checks that the answers agree."""
 
+from pathlib import Path
+
 import calculix_peer
+import calculix_ratchet
 import ligament_peer
 import neml_peer
 import numpy as np
@@ -54,6 +57,17 @@ def section(folder, _scale):
     peer, peer_error = cheapest(lambda steps: calculix_peer.theirs(mesh, folder, steps), (5, 10, 20, 40, 80), 1)
     mine, error = cheapest(lambda tolerance: calculix_peer.ours(mesh, tolerance), (8e-4, 4e-4, 2e-4, 1e-4, 5e-5), 3)
     yield f"{peer / mine:.0f} times CalculiX's speed ({mine:.2f} s, {error:.1%} off; {peer:.1f} s, {peer_error:.1%})"
+
+
+def whole_life(folder, _scale):
+    """Cylinder 34 to failure, against CalculiX's time for a cycle of the same mesh, times the firings of that life."""
+    cycles, case = 20, Path(__file__).parents[1] / "tests" / "data" / "cases" / "lewis-34.toml"
+    peer, thinning = timed(lambda: calculix_ratchet.theirs(cycles, folder))
+    error = calculix_ratchet.ours(cycles)[-1] / thinning[-1] - 1
+    yield f"thinning after {cycles} cycles is {error:+.1%} off CalculiX's {thinning[-1] * 1e3:.0f} µm"
+    mine, life = timed(lambda: api.assess(case), 2)
+    firings = life["life_firings"]
+    yield f"{peer / cycles * firings / mine:.0f} times CalculiX's speed ({firings} firings in {mine:.1f} s)"
 
 
 def samples(folder, _scale):

@@ -11,6 +11,7 @@ BENCHMARKS = {
     "rainflow": kernels.rainflow,
     "material_point": kernels.material_point,
     "section": kernels.section,
+    "whole_life": kernels.whole_life,
     "samples": kernels.samples,
     "cold": tracking.cold,
     "questions": tracking.questions,

@@ -7,6 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
+from fired_chambers import fired_chambers
 from generate import HERE, renewed
 
 from enginelife import api
@@ -276,6 +277,7 @@ def chamber_section():
         ("547 psi: its stress at 240 s, ksi", "compressive", f"{low[-1] / KSI:.1f}"),
         ("DLR's panel, from two cycles", 32, f"{panel[0]}, with assumed dimensions"),
         ("The same, from ten", "–", panel[1]),
+        ("The same, with jumps", "–", run(EXAMPLES / "panel.toml", continuum_damage__jumps=True)["cycles"]),
         ("The same, from all cycles", "34; the test gave 87", panel[2]),
     ]
     intro = """\
@@ -286,7 +288,7 @@ stiff solver, and the section against closed forms and, within 3%, CalculiX."""
     return section("The section model (NASA CR-168261, section 5; DLR)", intro, rows)
 
 
-SECTIONS = [ligament, vessels, disk, elevated_temperature, chamber_section, ligament_against_section]
+SECTIONS = [fired_chambers, ligament, vessels, disk, elevated_temperature, chamber_section, ligament_against_section]
 
 if __name__ == "__main__":
     (HERE / "validation.md").write_text(
