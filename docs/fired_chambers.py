@@ -87,14 +87,14 @@ def plot(lives_by_method):
     """Life against the hot face's temperature, as SVG."""
 
     def place(kelvin, firings):
-        return round(70 + (kelvin - 480) * 0.95), round(330 - 150 * math.log10(firings / 30))
+        return round(70 + (kelvin - 480) * 0.95), round(330 - 122 * math.log10(firings / 10))
 
     def text(x, y, words, anchor="middle", colour="#1c2530"):
         return f'<text x="{x}" y="{y}" text-anchor="{anchor}" fill="{colour}">{words}</text>'
 
     marks = ['<rect width="620" height="385" fill="white"/>', text(320, 372, "hot face, K")]
     marks.append(f'<g transform="rotate(-90)">{text(-180, 18, "firings to failure")}</g>')
-    for firings in (30, 100, 300, 1000, 3000):
+    for firings in (10, 30, 100, 300, 1000, 3000):
         _, y = place(480, firings)
         marks += [f'<path d="M70 {y}H590" stroke="#dde1e6"/>', text(62, y + 4, f"{firings:,}", "end")]
     marks += [text(place(kelvin, 30)[0], 348, kelvin) for kelvin in range(500, 1001, 100)]
@@ -141,7 +141,7 @@ course of the temperatures are assumed. Those, and the method's laws, were set b
 **The lives agree better than the evidence warrants.** It is one rig and one alloy, and only one of the four cases is a
 cylinder that cracked. In the tests, the ligament always thinned, bulged and tore. In the three hotter cases ours thins
 too slowly, and the hot face cracks by fatigue over the rib first. The cool cylinder outlived our figure. And other data
-for the same copper, each as defensible as our rule, give these lives:""",
+for the same copper, each as defensible as our rule, all give shorter lives:""",
         "",
         f"| In place of our rule | {' | '.join(f'{cylinder.hot_face} K' for cylinder in CYLINDERS)} |",
         "|---" * (1 + len(CYLINDERS)) + "|",

@@ -66,15 +66,15 @@ def assess(method: FiniteElements, load: FiniteElementLoad) -> Assessment:
         strength = strength._replace(used=1.0)
     damage = np.maximum(worn.wear.ductility, worn.wear.cracking)
     # The first firing beds the wall in, so the second stands for a new wall.
-    settled = rows[min(1, len(rows) - 1)]
+    settled_range, final_range = (row.strain_range if repeated.responses else None for row in (rows[:2][-1], rows[-1]))
     return Assessment(
         method.name,
         results=[
             strength.result,
             Result("hottest_point_k", "Hottest point, as built", hottest),
             Result("final_hottest_point_k", "Hottest point, at the end", last_hottest),
-            Result("strain_range", "Largest effective strain range, in the second firing", settled.strain_range),
-            Result("final_strain_range", "Largest effective strain range, at the end", rows[-1].strain_range),
+            Result("strain_range", "Largest effective strain range, in the second firing", settled_range),
+            Result("final_strain_range", "Largest effective strain range, at the end", final_range),
             Result("thinning_m", "Thinning at the end", rows[-1].thinning_m),
             Result("bulge_m", "Bulge at the end", rows[-1].bulge_m),
             *(Result(f"{mode}_share", f"Share of life by {mode}", share) for mode, share in shares._asdict().items()),
@@ -151,12 +151,11 @@ def _describe_critical_point(wall: Wall, worn: WornWall, mode: str) -> str:
 def _life_charts(wall: Wall, rows: list[_FiringRow]) -> list[Chart]:
     firings = [0, *(row.firing for row in rows)]
     thinning = Series("thinning", firings, [0.0, *(row.thinning_m for row in rows)])
-    bulge = Series("bulge", firings, [0.0, *(row.bulge_m for row in rows)], "dashed")
     by_mode = np.array([Shares(), *(row.shares for row in rows)]).T
     shares = [Series(mode, firings, share) for mode, share in zip(Shares._fields, by_mode, strict=True)]
     return [
         Chart(
-            "Thinning and bulge", "firings", "length_m", [thinning, bulge], limits={NECKING: NECKED * wall.thickness}
+            "Thinning of the ligament", "firings", "thinning_m", [thinning], limits={NECKING: NECKED * wall.thickness}
         ),
         Chart("Life used, by mode; fatigue and creep add up", "firings", "life_used", shares, limits={"limit": 1.0}),
     ]
