@@ -23,7 +23,7 @@ def forecast(
 ) -> list[Row]:
     """The missions left to each part or engine, and whether it may fly so many next; with `samples`, how sure."""
     from ..ledger.forecast.forecaster import Forecaster, forecast_engines
-    from ..ledger.forecast.sampling import MOST_SAMPLES
+    from ..ledger.forecast.uncertainty.sampling import MOST_SAMPLES
 
     _check_range("missions", missions, 1, _MOST_MISSIONS)
     _check_range("samples", samples, 2, MOST_SAMPLES)

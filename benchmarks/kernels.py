@@ -12,7 +12,7 @@ from timing import timed
 
 from enginelife import api
 from enginelife.ledger.forecast.forecaster import Forecaster
-from enginelife.ledger.forecast.scatter import draw
+from enginelife.ledger.forecast.uncertainty.scatter import draw
 from enginelife.models.numerics import rainflow as ours
 from enginelife.models.structures.section.mesh import SectionMesh
 
@@ -61,7 +61,7 @@ def section(folder, _scale):
 
 def whole_life(folder, _scale):
     """Cylinder 34 to failure, against CalculiX's time for a cycle of the same mesh, times the firings of that life."""
-    cycles, case = 20, Path(__file__).parents[1] / "tests" / "data" / "cases" / "lewis-34.toml"
+    cycles, case = 20, Path(__file__).parents[1] / "tests" / "data" / "chambers" / "lewis-34.toml"
     peer, thinning = timed(lambda: calculix_ratchet.theirs(cycles, folder))
     error = calculix_ratchet.ours(cycles)[-1] / thinning[-1] - 1
     yield f"thinning after {cycles} cycles is {error:+.1%} off CalculiX's {thinning[-1] * 1e3:.0f} µm"

@@ -11,7 +11,7 @@ from generate import HERE
 
 from enginelife.studies.cases import assess_table
 
-CASES = HERE.parent / "tests" / "data" / "cases"
+CASES = HERE.parent / "tests" / "data" / "chambers"
 PLOT = "fired-chambers.svg"
 
 

@@ -20,8 +20,8 @@ from ..records.clocks.dates import DAY
 from ..store.inputs import engine_folders, engine_of, has_files
 from ..store.store import Store
 from .damage.histories import MethodCacheKeys
-from .forecast.scatter import Spread, checked_spread
 from .forecast.throttling import check_exponents
+from .forecast.uncertainty.scatter import Spread, checked_spread
 
 # No wall is built this many times thicker than its drawing, so such a measurement has the wrong unit.
 _THICKEST_MEASUREMENT = 1.5

@@ -24,9 +24,9 @@ from ..selection import select_parts
 from .missions import FiringReference, MissionPlanner, find_mission
 from .own_firings import severest_firings
 from .projection import ForecastInput, MethodForecast, flags_of_plan, forecast_method
-from .sampling import sample_part
 from .staleness import EVERY_ENGINE, find_stale_engines
 from .throttling import ThrottleResponse
+from .uncertainty.sampling import sample_part
 
 Row = dict[str, Any]
 _DAYS_PER_YEAR = 365.25

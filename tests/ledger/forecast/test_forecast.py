@@ -138,7 +138,7 @@ def test_a_surface_through_a_few_runs_gives_the_percentiles_of_all_samples(tmp_p
     scatter += 'bias = { hot_wall_temperature = "15 K" }\n'
     tracked(tmp_path, fleet_of("ligament") + scatter, {f"E1/{n}.csv": burn(**SHORT, seed=n) for n in range(4)})
     every = only(tmp_path, samples=1024)
-    monkeypatch.setattr("enginelife.ledger.forecast.sampling.Costly", FleetMethod)
+    monkeypatch.setattr("enginelife.ledger.forecast.uncertainty.sampling.Costly", FleetMethod)
     fitted = only(tmp_path, samples=1024)
     assert every["remaining_p05"] < 0.95 * every["remaining_p50"] and fitted["driver"] == every["driver"]
     for key in ("remaining_p05", "remaining_p50", "remaining_p95"):
@@ -152,7 +152,7 @@ def test_a_costly_method_has_percentiles_unless_its_history_is_too_long(tmp_path
     found = only(tmp_path, samples=256)
     assert found["remaining_p05"] < found["remaining_p95"] and found["driver"] == "thickness"
     assert found["remaining_p50"] == pytest.approx(found["remaining"], rel=0.1, abs=1)
-    monkeypatch.setattr("enginelife.ledger.forecast.sampling._MOST_COSTLY_LOADS", 1)
+    monkeypatch.setattr("enginelife.ledger.forecast.uncertainty.sampling._MOST_COSTLY_LOADS", 1)
     assert only(tmp_path, samples=8)["not_sampled"] == [method]
 
 

@@ -12,7 +12,7 @@ from tests.configs.test_shipped_alloys import LINERS
 from tests.support.places import CHECKOUT
 from tests.support.records import write
 
-CASES = CHECKOUT / "tests" / "data" / "cases"
+CASES = CHECKOUT / "tests" / "data" / "chambers"
 QUICK = 2e-3
 BURN = {
     "chamber_pressure": "4 MPa",

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...models.numerics.arrays import Floats
+from ....models.numerics.arrays import Floats
 
 _AXIAL_DEVIATIONS = 2.0
 # The 95th percentile of a normal distribution.

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ...configs import progress
-from ...methods.interface.core import OpaqueLoad
-from ...methods.interface.optional import Costly, SamplesTogether
-from ...methods.interface.sampling import dimensions_of, lives_felt
-from ...methods.interface.strength import STRENGTH_MODES
-from ...methods.interface.values import Draws, LoadPlan
-from ...models.numerics.arrays import Floats
-from ..damage.evaluation import read_damage
+from ....configs import progress
+from ....methods.interface.core import OpaqueLoad
+from ....methods.interface.optional import Costly, SamplesTogether
+from ....methods.interface.sampling import dimensions_of, lives_felt
+from ....methods.interface.strength import STRENGTH_MODES
+from ....methods.interface.values import Draws, LoadPlan
+from ....models.numerics.arrays import Floats
+from ...damage.evaluation import read_damage
+from ..projection import ForecastInput
 from .costly_samples import IncompleteRun, inputs_felt, lives_by_surface
-from .projection import ForecastInput
 from .replay import SamplePlanner, replay
 from .response_surface import count_runs
 from .scatter import Sample, SensorBias, Spread, draw, shares_of_spread

@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from ...configs import progress
-from ...methods.interface.sampling import dimensions_of, lives_felt
-from ...models.numerics.arrays import Floats
-from ...models.numerics.cycle_jump import LONGEST_LIFE
-from .projection import ForecastInput
+from ....configs import progress
+from ....methods.interface.sampling import dimensions_of, lives_felt
+from ....models.numerics.arrays import Floats
+from ....models.numerics.cycle_jump import LONGEST_LIFE
+from ..projection import ForecastInput
 from .replay import SamplePlanner, replay
 from .response_surface import count_runs, fit_surface
 from .scatter import ESTIMATE, Sample, Spread, sample_at

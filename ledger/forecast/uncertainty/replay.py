@@ -4,17 +4,17 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from ...methods.interface.core import ConfiguredMethod, OpaqueLoad
-from ...methods.interface.optional import Inspectable
-from ...methods.interface.sampling import dimensions_of, method_for_sample
-from ...methods.interface.strength import STRENGTH_MODES
-from ...methods.interface.values import Draws, ExtractedLoad, LoadPlan, Measurement
-from ...records.record import EstimateError, Record
-from ..damage.accumulation import LoadStep
-from ..damage.loads import extract_finite_loads
-from ..ingest.summaries import stored_record
-from .projection import ForecastInput, known_loads, missions_survived
-from .reshaping import biased
+from ....methods.interface.core import ConfiguredMethod, OpaqueLoad
+from ....methods.interface.optional import Inspectable
+from ....methods.interface.sampling import dimensions_of, method_for_sample
+from ....methods.interface.strength import STRENGTH_MODES
+from ....methods.interface.values import Draws, ExtractedLoad, LoadPlan, Measurement
+from ....records.record import EstimateError, Record
+from ...damage.accumulation import LoadStep
+from ...damage.loads import extract_finite_loads
+from ...ingest.summaries import stored_record
+from ..projection import ForecastInput, known_loads, missions_survived
+from ..reshaping import biased
 from .scatter import THICKNESS, SensorBias
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...configs import units
-from ...configs.design import Scatter
-from ...configs.errors import closest
-from ...methods.interface.core import ConfiguredMethod, Context
-from ...methods.interface.sampling import dimensions_of, lives_felt
-from ...methods.interface.values import Draws
-from ...models.numerics.arrays import Floats, Indices
+from ....configs import units
+from ....configs.design import Scatter
+from ....configs.errors import closest
+from ....methods.interface.core import ConfiguredMethod, Context
+from ....methods.interface.sampling import dimensions_of, lives_felt
+from ....methods.interface.values import Draws
+from ....models.numerics.arrays import Floats, Indices
 
 # Each set of sensor biases needs the loads of every record anew, so samples share this many sets.
 _BIAS_SETS = 64

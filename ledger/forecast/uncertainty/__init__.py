@@ -1,0 +1,1 @@
+"""How sure a forecast is: the scatter of a design, and the lives of samples drawn from it."""
