@@ -64,7 +64,7 @@ def test_a_users_own_material_loads_like_a_shipped_one(tmp_path):
         ("[100, 5.9]", "[100]", "row 2 has 1 figures"),
         ('stress_unit = "ksi"', "", "norton: needs the unit of stress"),
         ('valid = ["1325 degF", "1325 degF"]', "", "rupture: needs its range"),
-        ('source = "that of copper"', "", "density.source: is missing"),
+        ('source = "NASA CR-168261, figure B-4', "# ", "rupture.source: is missing"),
         ('"55 ksi"', '"20 ksi"', "above the yield strength"),
     ],
 )

@@ -31,7 +31,8 @@ def ligament_case(folder, name, kelvin):
 @pytest.mark.parametrize("name", [*LINERS, "electroformed-nickel"])
 def test_each_property_says_what_kind_of_figure_it_is_and_none_is_in_doubt(name):
     for data in material(name).properties.values():
-        assert re.match(r"(Typical|Minimum|Design curve), second-hand: ", data.source)
+        is_from_a_methods_own_report = re.match("NASA CR-168261|Gulczyński|a round figure, as the paper", data.source)
+        assert is_from_a_methods_own_report or re.match("(Typical|Minimum|Design curve), second-hand: ", data.source)
     # The report's own table of NARloy-Z's creep crosses itself.
     assert [
         doubt for doubt in api.check_material(name)["doubts"] if "narloy" not in name or "norton" not in doubt

@@ -38,8 +38,11 @@ def assert_same_rows(found, released, ignoring=frozenset(), rel=1e-9):
     """New columns may have appeared."""
     for row, released_row in zip(found, released, strict=True):
         for name in released_row.keys() - ignoring:
-            value = released_row[name]
-            assert row[name] == (pytest.approx(value, rel=rel) if isinstance(value, float) else value), name
+            value, own = released_row[name], row[name]
+            if name == "sources":
+                # The order of a JSON object's keys is no part of it.
+                value, own = json.loads(value), json.loads(own)
+            assert own == (pytest.approx(value, rel=rel) if isinstance(value, float) else value), name
 
 
 def test_a_released_store_opens_whole(release, fleet):
