@@ -7,21 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.laws.kinematic_hardening import RECALLS
-from ...models.laws.viscoplasticity import PointState
 from ...models.numerics.arrays import Floats
 from ...models.numerics.costly_cycles import ComputedCycle
 from ...models.structures.section.drive import Drive
-from ...models.structures.section.reshaping import longest_ratchet, ratchet, with_backstress_ahead
+from ...models.structures.section.reshaping import SectionGain, carry_on, longest_ratchet, ratchet
 from ...models.structures.section.solver import Response
 from .wall import NECKED, Shares, Wall, Wear, WornWall
 
+# A shape that allows a jump of more cycles than this has all but shaken down. What is left of its ratchet is too small
+# to carry on without noise, and only goes on using ductility. The figure is a judgement.
+_SHAPE_AT_REST = 25_000
 # The loads of a firing, for the nodes' movement so far. Under a gas or a heat flux, they follow the shape.
 Firing = Callable[[Floats], Drive]
 
 
 class WallGain(NamedTuple):
-    displacement: Floats
-    points: PointState
+    section: SectionGain | None
+    """None if the shape is at rest."""
     wear: Wear
 
 
@@ -53,24 +55,27 @@ class RepeatedFirings:
             if response is None:
                 break
             self.responses = [*self.responses[:2], response]
-        points = PointState(*map(np.subtract, after.section.points, state.section.points))
-        gain = WallGain(
-            after.section.displacement - state.section.displacement, points, after.wear.plus(state.wear, -1)
-        )
+        model = self.wall.section.model
+        change = SectionGain.between(model, state.section, after.section)
+        longest_jump = longest_ratchet(model, state.section, change.displacement)
+        is_at_rest = longest_jump > _SHAPE_AT_REST
+        gain = WallGain(None if is_at_rest else change, after.wear.plus(state.wear, -1))
         thinned = (self.wall.thinning(after) - self.wall.thinning(state)) / self._thinning_that_ends_life()
         rates = np.concatenate([[thinned], gain.wear.ductility, gain.wear.cracking])
-        return ComputedCycle(
-            after, gain, rates, longest_ratchet(self.wall.section.model, state.section, gain.displacement)
-        )
+        return ComputedCycle(after, gain, rates, np.inf if is_at_rest else longest_jump)
 
     def extend(self, state: WornWall, gain: WallGain, repeats: float) -> WornWall:
-        section = ratchet(self.wall.section.model, state.section, repeats * gain.displacement)
-        section = with_backstress_ahead(section, gain.points, RECALLS, repeats)
-        return state._replace(section=section, wear=state.wear.plus(gain.wear, repeats))
+        if gain.section:
+            state = state._replace(
+                section=carry_on(self.wall.section.model, state.section, gain.section, RECALLS, repeats)
+            )
+        return state._replace(wear=state.wear.plus(gain.wear, repeats))
 
     def correct(self, state: WornWall, taken: WallGain, instead: WallGain, repeats: int) -> WornWall:
-        section = ratchet(self.wall.section.model, state.section, repeats * (instead.displacement - taken.displacement))
-        return state._replace(section=section, wear=state.wear.plus(instead.wear.plus(taken.wear, -1), repeats))
+        if taken.section and instead.section:
+            more = repeats * (instead.section.displacement - taken.section.displacement)
+            state = state._replace(section=ratchet(self.wall.section.model, state.section, more))
+        return state._replace(wear=state.wear.plus(instead.wear.plus(taken.wear, -1), repeats))
 
     def _thinning_that_ends_life(self) -> float:
         to_neck = NECKED * self.wall.thickness

@@ -1,6 +1,6 @@
 """Many like cycles from a few computed ones, where each takes finite elements. The scheme is our own.
 
-A jump carries a cycle's gain on for many cycles. One cycle then lets the stresses settle, and a second measures the new
+A jump carries a cycle's gain on for many cycles. Cycles then let the stresses settle, and the last measures the new
 rates of damage. If those have changed too much, the jump is tried again shorter. If not, its second half is booked
 again at the new gain, which is the trapezoidal rule. `cycle_jump.py` is for cycles that cost next to nothing.
 """
@@ -28,11 +28,13 @@ _NOISE = _NEGLIGIBLE_LIFE / LONGEST_LIFE
 # At rates below this, nothing more is computed: the longest life would take a hundredth of the part's.
 _AT_REST = 10 * _NOISE
 # Rates that never steady must not stall the count, so both allowances double after every so many computed cycles.
-_CYCLES_PER_DOUBLING = 150
+_CYCLES_PER_DOUBLING = 300
 # The next jump aims at this share of what is allowed, and spans at most so many times as many cycles as the last.
 _AIM, _MOST_LENGTHENING = 0.8, 4
-# The cycles that are computed after each jump. A jump under the shortest saves nothing.
+# The fewest cycles that are computed after a jump. A jump under the shortest saves nothing.
 _LANDING, _SHORTEST_JUMP = 2, 4
+# Up to so many are computed, while each brings the rates back toward the old ones by this share of the highest.
+_LONGEST_LANDING, _SETTLED = 10, 0.02
 # A jump covers at most this share of the cycles that seem to be left.
 _SHARE_OF_REST = 0.8
 # The last cycles of a life are not computed, once they are fewer than this share of it.
@@ -129,25 +131,42 @@ class _Walk(Generic[State, Gain]):
 
     def _jump(self, length: int) -> bool:
         """Life may end only in a cycle that follows on from a computed one, so a jump that ends it is refused."""
-        cycling, (cycles, computed, state, last) = self.cycling, self.reached
-        self.reached = self.reached._replace(computed=computed + _LANDING)
-        try:
-            settled = cycling.compute(cycling.extend(state, last.gain, length)).after
-            if cycling.has_failed(settled):
-                return False
-            landing = cycling.compute(settled)
-        except ArithmeticError:
+        cycling, (cycles, _, state, last) = self.cycling, self.reached
+        landed = self._land(cycling.extend(state, last.gain, length), self.most_cycles - cycles - length)
+        if landed is None:
             return False
-        span = length + _LANDING
+        landing, span = landed[-1], length + len(landed)
         error = self._error(last, landing, span)
-        if error > 1 or cycling.has_failed(landing.after):
+        if error > 1:
             return False
         corrected = cycling.correct(landing.after, last.gain, landing.gain, length // 2)
         if cycling.has_failed(corrected):
             return False
         self._choose_next_length(error, span)
-        self.reached = Reached(cycles + span, computed + _LANDING, corrected, landing)
+        self.reached = Reached(cycles + span, self.reached.computed, corrected, landing)
         return True
+
+    def _land(self, state: State, most_cycles: int) -> list[ComputedCycle[State, Gain]] | None:
+        """The cycles after a jump, until their rates have settled. None if life ends, or there is no answer."""
+        landed: list[ComputedCycle[State, Gain]] = []
+        while len(landed) < min(_LONGEST_LANDING, most_cycles):
+            self.reached = self.reached._replace(computed=self.reached.computed + 1)
+            try:
+                landed.append(self.cycling.compute(landed[-1].after if landed else state))
+            except ArithmeticError:
+                return None
+            if self.cycling.has_failed(landed[-1].after):
+                return None
+            if len(landed) >= _LANDING and self._has_settled(landed):
+                break
+        return landed
+
+    def _has_settled(self, landed: list[ComputedCycle[State, Gain]]) -> bool:
+        """Whether the rates are near those before the jump, or have stopped coming back to them."""
+        before = self.reached.last.rates
+        highest = np.abs(before).max()
+        earlier_change, change = (np.abs(cycle.rates - before).max() for cycle in landed[-2:])
+        return bool(change <= _MOST_CHANGE * highest or earlier_change - change <= _SETTLED * highest)
 
     def _error(self, earlier: ComputedCycle[State, Gain], later: ComputedCycle[State, Gain], span: int) -> float:
         """Over what is allowed. Each measure of it grows in proportion to the span of cycles."""

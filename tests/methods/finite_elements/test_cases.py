@@ -82,7 +82,7 @@ def test_a_wall_at_one_high_temperature_lives_by_the_time_under_its_load():
     ("load", "section"),
     [
         ({"coolant_pressure": "100 MPa"}, {}),
-        ({"hot_wall_temperature": "1500 K", "cold_wall_temperature": "1400 K"}, {}),
+        ({"hot_wall_temperature": "1500 K", "cold_wall_temperature": "650 K", "coolant_pressure": "4.5 MPa"}, {}),
         ({}, {"radius": "2 m", "tolerance": QUICK}),
     ],
 )
@@ -126,3 +126,18 @@ def test_halving_the_mesh_moves_life_little(load):
 def test_jumps_hold_over_a_life_in_which_the_backstresses_settle_slowly():
     jumped, every = (lewis("cool", jumps) for jumps in (True, False))
     assert jumped["life_firings"] == pytest.approx(every["life_firings"], rel=0.05)
+
+
+@pytest.mark.lives
+def test_a_wall_that_shakes_down_is_not_jumped_into_a_ratchet():
+    """Without the ratchet, a cycle's fatigue alone sets the life."""
+    walls = {"cold_wall_temperature": "480 K", "closeout_temperature": "300 K", "coolant_pressure": "5 MPa"}
+    section = {"width": "1.5 mm", "channel_height": "3 mm", "radius": "1 mm", "tolerance": 1e-3}
+    cooler, hotter = (
+        lewis(material="inconel-718", section=section, load=BURN | walls | {"hot_wall_temperature": hot})
+        for hot in ("750 K", "800 K")
+    )
+    for found in (cooler, hotter):
+        early = found["firings"][4]
+        assert found["life_firings"] == pytest.approx(early["firing"] / early["fatigue_share"], rel=0.3)
+    assert cooler["life_firings"] > hotter["life_firings"] > 10_000
