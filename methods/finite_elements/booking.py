@@ -15,7 +15,7 @@ from ..inputs.section.loads import SectionLoad
 from ..interface.strength import COLLAPSE, usage_after_overload
 from ..interface.values import DamageStep, Measurement, Usage
 from .repeating import RepeatedFirings, fixed_firing
-from .wall import DUCTILITY, FATIGUE, NECKED, NECKING, Shares, Wall, Wear, WornWall
+from .wall import DUCTILITY, FATIGUE, NECKING, Shares, Wall, WornWall
 
 # An inspection that finds less wall than this share of the thickness is booked as that much, which is past necking.
 _LEAST_THICKNESS = 0.4
@@ -72,47 +72,30 @@ class WallBooking:
         shares = state.shares._replace(collapse=0.0) if state.worn.overload else state.shares
         by_mode = {mode: prior * (mode in _MODES_OF_PRIOR_USE) + rest * own for mode, own in shares._asdict().items()}
         measures = {
-            "thickness_m": self.wall.thickness - self._thinning_with_prior(state),
+            "thickness_m": self.wall.thickness - self.wall.thinning(state.worn),
             "bulge_m": float(self.wall.section.model.bulge(state.worn.section.displacement)),
         }
         usage = Usage(prior + rest * shares.life_used, shares.mode, by_mode, measures)
         return usage_after_overload(usage, COLLAPSE, state.worn.overload)
 
     def predict_thickness(self, state: PartState) -> float:
-        return self.wall.thickness - self._thinning_with_prior(state) / self.life_factor
+        return self.wall.thickness - self.wall.thinning(state.worn) / self.life_factor
 
     def inspect(self, state: PartState, measurement: Measurement) -> PartState:
-        """A measured thickness replaces what was predicted, and what prior use was taken to have thinned.
+        """A measured thickness replaces the wall's own. Prior use stays, as it cannot be told how much that thinned.
 
         It gives no life back to a wall that was overloaded, or fired after its life had ended.
         """
         thickness = self.wall.thickness
         measured = self.life_factor * max(thickness - measurement.value + measurement.error, 0.0)
         may_lower = measurement.may_lower and not state.firings_past_failure and not state.worn.overload
-        if not may_lower:
-            if measured <= self.wall.thinning(state.worn):
-                return state
-            measured = max(measured, self._thinning_with_prior(state))
-        before = self._with_prior_as_wear(state)
-        worn = self.wall.thinned_to(before.worn, min(measured, (1 - _LEAST_THICKNESS) * thickness))
+        if not may_lower and measured <= self.wall.thinning(state.worn):
+            return state
+        worn = self.wall.thinned_to(state.worn, min(measured, (1 - _LEAST_THICKNESS) * thickness))
         shares = self.wall.shares(worn, pressure_over_strength=0.0)
-        if not worn.overload and before.shares.necking:
-            shares = shares._replace(collapse=state.shares.collapse * shares.necking / before.shares.necking)
-        return before._replace(worn=worn, shares=shares if may_lower else shares.raised_to(before.shares))
-
-    def _thinning_with_prior(self, state: PartState) -> float:
-        """Prior use is taken as that share of the thinning at which the wall necks."""
-        prior = min(state.prior_share, 1.0)
-        return prior * NECKED * self.wall.thickness + (1 - prior) * self.wall.thinning(state.worn)
-
-    def _with_prior_as_wear(self, state: PartState) -> PartState:
-        """The state from which a firing counts only by the life factor. The wall's shape is left to the caller."""
-        prior, rest = state.prior_share, max(1 - state.prior_share, 0.0)
-        ductility, fatigue, creep = state.worn.wear
-        wear = Wear(rest * ductility, prior + rest * fatigue, rest * creep)
-        shares = Shares(*(rest * share for share in state.shares))
-        shares = shares._replace(necking=prior + shares.necking, fatigue=prior + shares.fatigue)
-        return state._replace(worn=state.worn._replace(wear=wear), prior_share=0.0, shares=shares)
+        if not worn.overload and state.shares.necking:
+            shares = shares._replace(collapse=state.shares.collapse * shares.necking / state.shares.necking)
+        return state._replace(worn=worn, shares=shares if may_lower else shares.raised_to(state.shares))
 
 
 def flag_strength(wall: Wall, worn: WornWall, pressure_over_strength: float) -> list[Flag]:

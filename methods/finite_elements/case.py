@@ -82,7 +82,7 @@ def assess(method: FiniteElements, load: FiniteElementLoad) -> Assessment:
             Result("computed_firings", "Firings computed; the others are jumped over", end.computed),
             Result("life_firings", "Fails in firing", None if survived is None else survived + 1),
             Result("allowed_firings", "Firings survived", survived),
-            Result("mode", "Governing mode", shares.mode),
+            Result("mode", "Governing mode", None if survived is None else shares.mode),
         ],
         tables={"firings": [row._asdict() for row in rows]},
         flags=[

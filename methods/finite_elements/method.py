@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...configs.filled_properties import with_filled_curves
+from ...configs.material import MELTING_POINT
 from ...models.laws.curves import ROOM_TEMPERATURE
+from ...models.numerics.cycle_jump import LONGEST_LIFE
 from ...records.flags import Flag
 from ..inputs import creep_data
 from ..inputs.section.channel import ChannelSection, Metal
@@ -15,7 +17,7 @@ from ..inputs.section.method import SectionMethod
 from ..inputs.section.severity import find_severest, find_severest_on_rib
 from ..inputs.tested_span import flag_untested_life
 from ..interface.charts import Drawing
-from ..interface.core import Context
+from ..interface.core import TEMPERATURE_MARGIN, Context
 from ..interface.optional import HasDrawing, HasMeasureLimits, Inspectable, OwnRemainingLife, OwnSeverestLoads
 from ..interface.strength import StrengthCheck
 from ..interface.values import DamageStep, Measurement, RemainingLife, Usage
@@ -77,18 +79,28 @@ class FiniteElements(
     def flag_temperatures(self, coldest: float, hottest: float, hottest_closeout: float) -> list[Flag]:
         """The data of creep matter only while the wall is hot, so their colder end is held against its hottest."""
         of_creep = [name for name in self.properties if name in (creep_data.CREEP_RATE, *creep_data.RUPTURE_CURVES)]
-        others = [name for name in self.properties if name not in of_creep]
+        others = [name for name in self.properties if name not in (*of_creep, MELTING_POINT)]
         flags = self.flag_outside_data(others, coldest, hottest)
+        if hottest >= (self.material.melting_point or np.inf):
+            flags.append(Flag("melts", f"At {hottest:.0f} K, {self.material.name} has melted.", "unknown"))
         if hottest > creep_data.creep_onset(self.material):
             flags += self.flag_outside_data(of_creep, hottest, hottest)
         flags += creep_data.flag_no_creep_data(self.material, hottest)
         if self.section.closeout is not self.material:
-            flags += creep_data.flag_no_creep_data(self.section.closeout, hottest_closeout)
+            flags += self._flag_closeout(hottest_closeout)
         return list(dict.fromkeys(flags))
+
+    def _flag_closeout(self, hottest: float) -> list[Flag]:
+        closeout = self.section.closeout
+        flags = creep_data.flag_no_creep_data(closeout, hottest)
+        if hottest > min(max(closeout.properties[name].valid) for name in metals.NEEDED) + TEMPERATURE_MARGIN:
+            flags.append(Flag("above_data", f"At {hottest:.0f} K the closeout is above the data of {closeout.name}."))
+        return flags
 
     def flag_strain_range(self, worn: WornWall, hottest: float) -> list[Flag]:
         strain_range, curve = float(worn.strain_range.max()), self.wall.laws.fatigue.at(hottest)
-        flags = flag_untested_life(self.material, "strain_life", curve(strain_range)) if strain_range else []
+        life = curve(strain_range)
+        flags = flag_untested_life(self.material, "strain_life", life) if life < LONGEST_LIFE else []
         if strain_range > curve.highest and not flags:
             message = f"A strain range of {strain_range:.3%} is off the fatigue curve, which is extended."
             flags.append(Flag("off_curve", message, "warning"))

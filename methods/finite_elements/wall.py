@@ -25,7 +25,9 @@ NECKED = 0.5
 # The triaxiality factor of a ligament that is stretched alike round and along the chamber, as it is when it cools.
 _TRIAXIALITY_OF_LIGAMENT = 2.0
 # A neck is made in steps, until its depth is precise. Both are shares of the thickness, and all are judgements.
-_NECKING_STEP, _NECK_PRECISION, _MOST_NECKING_STEPS = 0.05, 1e-6, 200
+_NECKING_STEP, _NECK_PRECISION, _MOST_NECKING_STEPS = 0.05, 1e-6, 2000
+# By judgement, enough steps in which to take a whole life's deformation back.
+_UNDOING_STEPS = 10
 
 
 class Wear(NamedTuple):
@@ -82,7 +84,7 @@ class WornWall(NamedTuple):
     overload: float = 0.0
     """Above zero once the wall has not carried a firing."""
     gave_way: bool = False
-    """Whether it was the finite elements that found that, and not the limit pressure."""
+    """Whether that was by melting or by the finite elements, and not by the limit pressure."""
 
 
 @dataclass(frozen=True)
@@ -133,6 +135,8 @@ class Wall:
         check = self.check_strength(wall, self.section.pressure_over_strength(drive))
         if check.fails:
             return wall._replace(overload=check.overload), None
+        if self.melts_in(drive):
+            return wall._replace(overload=overload_of(1.0), gave_way=True), None
         count_ramp = partial(progress.advance, RAMPS)
         try:
             response = self.section.model.run(wall.section, drive, self.section.settings.tolerance, count_ramp)
@@ -147,22 +151,37 @@ class Wall:
         return WornWall(response.end, wall.wear.plus(added), fatigue.strain_range), response
 
     def thinned_to(self, wall: WornWall, thinning: float) -> WornWall:
-        """The wall with a neck that gives it this thinning. Its stresses stay, and its ductility follows its strain."""
+        """The wall with this thinning, and with its stresses as they were."""
+        predicted = self.thinning(wall)
+        if thinning < predicted:
+            wall = self._with_less_ratchet(wall, kept=thinning / predicted)
+        return self._with_neck(wall, thinning)
+
+    def _with_less_ratchet(self, wall: WornWall, kept: float) -> WornWall:
+        """The wall with only this share of its deformation, and of the ductility that this has used."""
+        section, step = wall.section, (kept - 1) / _UNDOING_STEPS * wall.section.displacement
+        for _ in range(_UNDOING_STEPS):
+            section = ratchet(self.section.model, section, step)
+        return wall._replace(section=section, wear=wall.wear._replace(ductility=kept * wall.wear.ductility))
+
+    def _with_neck(self, wall: WornWall, thinning: float) -> WornWall:
+        """The wall with a neck that gives it at least this thinning. The neck's strain uses ductility."""
         model = self.section.model
-        neck, longest = model.equations.displacement_of(self.section.mesh.neck()), _NECKING_STEP * self.thickness
-        necked = wall
+        neck, necked = model.equations.displacement_of(self.section.mesh.neck()), wall
         for _ in range(_MOST_NECKING_STEPS):
-            lacking = thinning - self.thinning(necked)
-            if abs(lacking) < _NECK_PRECISION * self.thickness:
+            lacking = (thinning - self.thinning(necked)) / self.thickness
+            if lacking < _NECK_PRECISION:
                 break
-            necked = necked._replace(section=ratchet(model, necked.section, np.clip(lacking, -longest, longest) * neck))
-        before, after = (
-            equivalent_strain(self._cell_means @ own.section.points.inelastic_strain) for own in (wall, necked)
-        )
-        is_thinner = thinning > self.thinning(wall)
-        strain = np.maximum(after - before, 0.0) if is_thinner else np.minimum(after - before, 0.0)
-        ductility = wall.wear.ductility + strain * _TRIAXIALITY_OF_LIGAMENT / self.laws.ductility(ROOM_TEMPERATURE)
-        return necked._replace(wear=wall.wear._replace(ductility=np.maximum(ductility, 0.0)))
+            depth = min(lacking, _NECKING_STEP) * self.thickness
+            necked = necked._replace(section=ratchet(model, necked.section, depth * neck))
+        before, after = (self._cell_means @ own.section.points.inelastic_strain for own in (wall, necked))
+        strain = np.maximum(equivalent_strain(after) - equivalent_strain(before), 0.0)
+        used = strain * _TRIAXIALITY_OF_LIGAMENT / self.laws.ductility(ROOM_TEMPERATURE)
+        return necked._replace(wear=wall.wear._replace(ductility=wall.wear.ductility + used))
+
+    def melts_in(self, drive: Drive) -> bool:
+        liner = drive.weights @ drive.fields[:, : self.section.mesh.liner_points]
+        return bool(liner.max() >= (self.section.liner.melting_point or np.inf))
 
     @cached_property
     def _cell_means(self) -> Floats:

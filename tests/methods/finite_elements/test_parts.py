@@ -46,11 +46,29 @@ def test_a_thin_wall_that_is_found_is_carried_on_from_and_a_thick_one_only_if_it
     state = liner.after(2)
     thin = liner.inspected(state, 0.76)
     assert liner.method.predict_inspection(thin) == pytest.approx(0.75e-3, abs=1e-6)
-    assert liner.used(thin) >= life_factor * 0.05 / 0.4 - 1e-3 > liner.used(state)
+    assert liner.used(thin) > max(life_factor * 0.05 / 0.4, liner.used(state))
     assert liner.remaining(thin) < liner.remaining(state)
     assert liner.used(liner.inspected(thin, 0.79)) == liner.used(thin)
     assert liner.used(liner.inspected(thin, 0.79, may_lower=True)) < liner.used(thin)
     assert liner.used(liner.inspected(state, 0.01)) > 1
+
+
+def test_a_wall_that_is_found_as_built_is_taken_as_built(tmp_path):
+    liner = Liner(tmp_path)
+    state = liner.after(3)
+    found = liner.inspected(state, 0.81, may_lower=True)
+    assert liner.method.predict_inspection(found) == pytest.approx(0.8e-3, abs=1e-6)
+    assert liner.used(found) < liner.used(state)
+
+
+@pytest.mark.parametrize("prior", [0.2, 0.8])
+def test_a_good_inspection_neither_ends_a_used_parts_life_nor_wipes_its_prior_use_out(tmp_path, prior):
+    liner = Liner(tmp_path, prior=prior)
+    state = liner.after(1)
+    assert liner.used(liner.inspected(state, 0.81)) == liner.used(state)
+    lowered = liner.inspected(state, 0.81, may_lower=True)
+    assert prior <= liner.used(lowered) < liner.used(state)
+    assert liner.remaining(lowered) <= liner.remaining(liner.new) + 1
 
 
 def test_firings_past_the_end_go_on_counting_and_no_inspection_undoes_them(tmp_path):
@@ -66,7 +84,7 @@ def test_a_parts_page_draws_its_section_and_its_inspection_is_booked(tmp_path):
     part = tracked(tmp_path, FLEET + inspection, {"E1/2026-01-01.csv": burn(**HARD)})["P1"]
     assert api.sql(tmp_path, "select taken from inspections") == [{"taken": pytest.approx(0.75e-3, abs=1e-6)}]
     assert part["life_used"] >= 0.125 and part["remaining"] > 0
-    api.explain(tmp_path, "P1", html=tmp_path / "page.html")
+    api.explain(tmp_path, "P1", plot=tmp_path / "page.html")
     assert "the liner as built" in (tmp_path / "page.html").read_text("utf-8")
 
 
