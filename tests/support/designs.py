@@ -28,6 +28,7 @@ DESIGNS = {
     "continuum_damage": ("cucrzr", f"[designs.mcc.continuum_damage.section]\n{SECTION}\ntolerance = 5e-4"),
     "finite_elements": ("grcop-42", f"[designs.mcc.finite_elements.section]\n{SECTION}\ntolerance = 2e-3"),
 }
+_BY_FINITE_ELEMENTS = ("continuum_damage", "finite_elements")
 
 
 def fleet_of(method):
@@ -37,4 +38,4 @@ def fleet_of(method):
 
 def as_parameters(designs):
     """For a test that takes each design through several lives."""
-    return [pytest.param(name, marks=[pytest.mark.lives] * (name == "finite_elements")) for name in designs]
+    return [pytest.param(name, marks=[pytest.mark.lives] * (name in _BY_FINITE_ELEMENTS)) for name in designs]

@@ -10,7 +10,8 @@ from scipy.stats import norm
 
 from enginelife import api
 from enginelife.configs.errors import ConfigError
-from enginelife.ledger.forecast import reshaping, sampling
+from enginelife.ledger.forecast import reshaping
+from enginelife.ledger.forecast.uncertainty import sampling
 from enginelife.methods.interface.core import FleetMethod
 from enginelife.methods.registry import all_methods
 from tests.support.commands import command

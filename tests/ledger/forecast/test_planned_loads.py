@@ -5,8 +5,9 @@ import pytest
 
 from enginelife import api
 from enginelife.configs.errors import ConfigError
-from enginelife.ledger.forecast import forecaster, projection, scatter
+from enginelife.ledger.forecast import forecaster, projection
 from enginelife.ledger.forecast.projection import MethodForecast
+from enginelife.ledger.forecast.uncertainty import scatter
 from enginelife.methods.interface.values import RemainingLife, Usage
 from enginelife.models.structures.wall_temperature import face_temperatures, film_drop_ratio, slab_through
 from enginelife.records.flags import Flag

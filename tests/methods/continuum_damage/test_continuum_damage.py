@@ -57,6 +57,7 @@ def test_the_panel_is_drawn_and_a_wall_that_gives_way_survives_no_cycle(tmp_path
         api.assess(write(tmp_path / "both.toml", panel + 'hot_wall_temperature = "900 K"'))
 
 
+@pytest.mark.lives
 def test_like_firings_are_extended_and_a_new_one_costs_only_itself(tmp_path, monkeypatch):
     records = {f"E1/run{n}.csv": burn(**GENTLE, seed=n) for n in range(1, 6)}
     extended = tracked(tmp_path / "a", FLEET, records)["P1"]

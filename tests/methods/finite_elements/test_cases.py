@@ -71,6 +71,7 @@ def test_a_wall_that_stays_elastic_lives_by_its_fatigue_curve_alone():
     assert (found["mode"], found["life"]) == ("fatigue", pytest.approx(by_curve / 2, rel=0.02))
 
 
+@pytest.mark.lives
 def test_a_wall_at_one_high_temperature_lives_by_the_time_under_its_load():
     walls = dict.fromkeys(["hot_wall_temperature", "cold_wall_temperature", "closeout_temperature"], "1000 K")
     load = BURN | walls | {"chamber_pressure": "0 MPa", "coolant_pressure": "14 MPa"}

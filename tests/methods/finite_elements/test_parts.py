@@ -40,6 +40,7 @@ def test_a_life_factor_applies_each_firing_so_many_times(tmp_path):
     assert factored.used(factored.after(4)) == pytest.approx(plain.used(plain.after(6)), rel=0.1)
 
 
+@pytest.mark.lives
 @pytest.mark.parametrize(("life_factor", "prior"), [(1, 0.0), (1.2, 0.05)])
 def test_a_thin_wall_that_is_found_is_carried_on_from_and_a_thick_one_only_if_it_may(tmp_path, life_factor, prior):
     liner = Liner(tmp_path, life_factor, prior)
@@ -61,6 +62,7 @@ def test_a_wall_that_is_found_as_built_is_taken_as_built(tmp_path):
     assert liner.used(found) < liner.used(state)
 
 
+@pytest.mark.lives
 @pytest.mark.parametrize("prior", [0.2, 0.8])
 def test_a_good_inspection_neither_ends_a_used_parts_life_nor_wipes_its_prior_use_out(tmp_path, prior):
     liner = Liner(tmp_path, prior=prior)
