@@ -8,7 +8,7 @@ import numpy as np
 from ..inputs.section.channel import ChannelSection, Metal
 from ..inputs.section.loads import SectionLoad
 from ..inputs.section.method import SectionMethod
-from ..inputs.section.severity import find_severest, find_severest_on_rib
+from ..inputs.section.severity import find_candidates
 from ..interface.core import Context
 from ..interface.optional import OwnRemainingLife, OwnSeverestLoads
 from ..interface.strength import StrengthCheck
@@ -82,9 +82,8 @@ class ContinuumDamage(
         return self._booking.usage(state)
 
     def severest_loads(self, state: ContinuumState, loads: Sequence[SectionLoad]) -> list[int]:
-        nearest_collapse = int(np.argmax([self._booking.pressure_over_strength(load) for load in loads]))
-        alike = self.settings.alike
-        return sorted({nearest_collapse, *find_severest(loads, alike), *find_severest_on_rib(loads, alike)})
+        pressures = [self._booking.pressure_over_strength(load) for load in loads]
+        return find_candidates(loads, pressures, self.settings.alike)
 
     def remaining_life(self, state: ContinuumState, mission: Sequence[SectionLoad]) -> RemainingLife:
         return count_missions(self._booking, state, mission)

@@ -81,8 +81,10 @@ def find_life_by_jumps(cycling: SectionCycling, drive: Drive) -> SectionLife:
     if not computed:
         return find_section_life(cycling, drive, most_computed=1)
     overload = None
-    if gave_way or check(states[-1]).fails:
-        overload = Overload(states[-1].cycles + gave_way, COLLAPSE)
+    if gave_way:
+        overload = Overload(states[-1].cycles + 1, COLLAPSE)
+    elif check(states[-1]).fails:
+        overload = Overload(states[-1].cycles, COLLAPSE)
 
     # Between the cycles that were reached, damage is taken as linear.
     damage_in = make_interp_spline([state.cycles for state in states], [state.damage for state in states], k=1)

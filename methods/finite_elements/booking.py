@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...models.numerics.costly_cycles import follow_cycles
+from ...models.structures.section.solver import GivesWay
 from ...records.flags import Flag
-from ..inputs.section.channel import not_converged_flag
+from ..inputs.section.channel import gives_way_flag, not_converged_flag
 from ..inputs.section.loads import SectionLoad
 from ..interface.strength import COLLAPSE, usage_after_overload
 from ..interface.values import DamageStep, Measurement, Usage
@@ -100,5 +101,5 @@ class WallBooking:
 
 def flag_strength(wall: Wall, worn: WornWall, pressure_over_strength: float) -> list[Flag]:
     if worn.gave_way:
-        return [Flag("overloaded", "The wall gives way under its load.", "warning")]
+        return [gives_way_flag(GivesWay("the wall gives way under its load"))]
     return wall.check_strength(worn, pressure_over_strength).flags

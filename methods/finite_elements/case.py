@@ -46,7 +46,9 @@ class _FiringRow(NamedTuple):
 
     @property
     def shares(self) -> Shares:
-        return Shares(*self[-len(Shares._fields) :])
+        return Shares(
+            self.necking_share, self.collapse_share, self.ductility_share, self.fatigue_share, self.creep_share
+        )
 
 
 def assess(method: FiniteElements, load: FiniteElementLoad) -> Assessment:
@@ -58,15 +60,16 @@ def assess(method: FiniteElements, load: FiniteElementLoad) -> Assessment:
     survived = int((end.cycles - 1) / method.context.life_factor) if repeated.has_failed(worn) else None
 
     first, last = firing(wall.moved_nodes(wall.as_built())), firing(wall.moved_nodes(worn))
-    hottest, last_hottest = (float((drive.weights @ drive.fields).max()) for drive in (first, last))
-    kelvin = np.vstack([drive.weights @ drive.fields for drive in (first, last)])
-    liner, closeout = np.hsplit(kelvin, [wall.section.mesh.liner_points])
+    first_kelvin, last_kelvin = first.weights @ first.fields, last.weights @ last.fields
+    hottest, last_hottest = float(first_kelvin.max()), float(last_kelvin.max())
+    liner, closeout = np.hsplit(np.vstack([first_kelvin, last_kelvin]), [wall.section.mesh.liner_points])
     strength = wall.check_strength(wall.as_built(), wall.section.pressure_over_strength(first))
     if worn.gave_way and end.cycles == 1:
         strength = strength._replace(used=1.0)
-    damage = np.maximum(worn.wear.ductility, worn.wear.cracking)
+    damage = worn.wear.life_used
     # The first firing beds the wall in, so the second stands for a new wall.
-    settled_range, final_range = (row.strain_range if repeated.responses else None for row in (rows[:2][-1], rows[-1]))
+    settled = rows[1] if len(rows) > 1 else rows[0]
+    settled_range, final_range = (settled.strain_range, rows[-1].strain_range) if repeated.responses else (None, None)
     return Assessment(
         method.name,
         results=[

@@ -14,7 +14,7 @@ from ..inputs import creep_data
 from ..inputs.section.channel import ChannelSection, Metal
 from ..inputs.section.loads import SectionLoad
 from ..inputs.section.method import SectionMethod
-from ..inputs.section.severity import find_severest, find_severest_on_rib
+from ..inputs.section.severity import find_candidates
 from ..inputs.tested_span import flag_untested_life
 from ..interface.charts import Drawing
 from ..interface.core import TEMPERATURE_MARGIN, Context
@@ -131,8 +131,8 @@ class FiniteElements(
         return {"thickness_m": {NECKING: (1 - NECKED) * self.wall.thickness}}
 
     def drawing(self, state: PartState) -> Drawing:
-        wear, prior = state.worn.wear, min(state.prior_share, 1.0)
-        return draw_wall(self.wall, state.worn, prior + (1 - prior) * np.maximum(wear.ductility, wear.cracking))
+        prior = min(state.prior_share, 1.0)
+        return draw_wall(self.wall, state.worn, prior + (1 - prior) * state.worn.wear.life_used)
 
     # Inspection
 
@@ -145,8 +145,7 @@ class FiniteElements(
     # Forecasting
 
     def severest_loads(self, state: PartState, loads: Sequence[SectionLoad]) -> list[int]:
-        nearest_collapse = int(np.argmax([self._pressure_over_strength(load) for load in loads]))
-        places = sorted({nearest_collapse, *find_severest(loads, _ALIKE), *find_severest_on_rib(loads, _ALIKE)})
+        places = find_candidates(loads, [self._pressure_over_strength(load) for load in loads], _ALIKE)
         return narrow_down(self._booking, state, loads, places)
 
     def remaining_life(self, state: PartState, mission: Sequence[SectionLoad]) -> RemainingLife:

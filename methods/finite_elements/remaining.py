@@ -16,6 +16,8 @@ _FEW_FIRINGS = 4
 # A firing is followed to the end of life if, at its present rates, it leaves less than this many times the life that
 # the worst does. The factor is a judgement, which allows for a neck that speeds up.
 _MAY_OVERTAKE = 2.0
+# The rates of a load are those of its second firing, as the first only settles the stresses.
+_TRIAL_FIRINGS = 2
 
 
 def count_missions(booking: WallBooking, state: PartState, mission: Sequence[SectionLoad]) -> RemainingLife:
@@ -68,10 +70,11 @@ def _lives_at_present_rates(booking: WallBooking, state: PartState, load: Sectio
     except ArithmeticError:
         return [0.0, 0.0]
     if repeated.has_failed(after):
-        return [1.0 if after is settled else 2.0] * 2
+        failing_firing = 1 if after is settled else _TRIAL_FIRINGS
+        return [failing_firing, failing_firing]
 
     def life(before: float, now: float) -> float:
-        return 2 + (1 - now) / max(now - before, 1 / LONGEST_LIFE)
+        return _TRIAL_FIRINGS + (1 - now) / max(now - before, 1 / LONGEST_LIFE)
 
     first, second = repeated.shares(settled), repeated.shares(after)
     by_ratchet = map(

@@ -41,6 +41,10 @@ class Wear(NamedTuple):
     def cracking(self) -> Floats:
         return self.fatigue + self.creep
 
+    @property
+    def life_used(self) -> Floats:
+        return np.maximum(self.ductility, self.cracking)
+
     def plus(self, other: "Wear", times: float = 1.0) -> "Wear":
         return Wear(*(own + times * more for own, more in zip(self, other, strict=True)))
 

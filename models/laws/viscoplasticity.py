@@ -2,7 +2,7 @@
 
 Both use the textbook return mapping: an elastic trial stress, its correction by backward Euler, and the tangent that is
 consistent with that correction. They hold for small strains of an isotropic metal. A point that does not converge gives
-NaN.
+NaN. The two share their kernels for elasticity and the tangent, and so one file: a kernel calls none of another module.
 
 Tensors are in Mandel's form (xx, yy, zz, √2·xy), in which a double contraction is a plain dot product. Stresses and
 moduli are in pascals, and times in seconds.

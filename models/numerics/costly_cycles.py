@@ -25,7 +25,7 @@ _MOST_CHANGE = 0.2
 _NEGLIGIBLE_LIFE = 1e-3
 # A smaller change of rate moves no more than that even in the longest life.
 _NOISE = _NEGLIGIBLE_LIFE / LONGEST_LIFE
-# At rates below this, nothing more is computed: the longest life would take a hundredth of the part's.
+# At rates below this, nothing more is computed: even the most cycles would use only a hundredth of life.
 _AT_REST = 10 * _NOISE
 # Rates that never steady must not stall the count, so both allowances double after every so many computed cycles.
 _CYCLES_PER_DOUBLING = 300
@@ -71,7 +71,7 @@ class Cycling(Protocol[State, Gain]):
 class Reached(NamedTuple, Generic[State, Gain]):
     cycles: int
     computed: int
-    """Of those, and of refused jumps."""
+    """The cycles that were computed and not jumped over, with those computed after a jump that was refused."""
     state: State
     last: ComputedCycle[State, Gain]
 

@@ -11,6 +11,12 @@ from .loads import SectionLoad
 _MOST_CANDIDATES = 8
 
 
+def find_candidates(loads: Sequence[SectionLoad], pressures_over_strength: list[float], tolerance: float) -> list[int]:
+    """The places of the loads that may be worst: for collapse, for the ligament, or for the rib."""
+    nearest_collapse = int(np.argmax(pressures_over_strength))
+    return sorted({nearest_collapse, *find_severest(loads, tolerance), *find_severest_on_rib(loads, tolerance)})
+
+
 def find_severest(loads: Sequence[SectionLoad], tolerance: float) -> list[int]:
     """The places of the loads that no other covers. If they are too many, those that lead in some cause of damage."""
     uncovered: list[int] = []
